@@ -1,8 +1,8 @@
-"""Ships the top-level `data_manifest.yaml` inside the package; all other settings are in pyproject.toml."""
+"""Finds the packages and ships `data_manifest.yaml` inside them; all else is in pyproject.toml."""
 
 from pathlib import Path
 
-from setuptools import setup
+from setuptools import find_packages, setup
 from setuptools.command.build_py import build_py
 
 
@@ -13,4 +13,7 @@ class BuildWithManifest(build_py):
             self.copy_file("data_manifest.yaml", str(Path(self.build_lib, "netclust", "datasets")))
 
 
-setup(cmdclass={"build_py": BuildWithManifest})
+setup(
+    packages=[*find_packages(include=["netclust*"]), "netclust.cli", "netclust.report.assets"],
+    cmdclass={"build_py": BuildWithManifest},
+)

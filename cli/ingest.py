@@ -63,7 +63,7 @@ def _require_free(out: Path, quality: Path, overwrite: bool) -> None:
 
 
 def _summary(cohort: Connectomes) -> str:
-    from netclust.ingest.wording import count, some
+    from netclust.wording import count, some
 
     def spread(column: str) -> str:
         values = cohort.quality[column].dropna()

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from ..ingest.connectomes import Connectomes
-from .edges import blocks, shared_edges, weighted_sums
+from .features.edges import blocks, shared_edges, weighted_sums
 from .limits import DISPERSION_LIMIT
 
 _MOST_MEMBERS = 400

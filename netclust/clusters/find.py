@@ -8,22 +8,22 @@ from scipy.special import softmax
 from ..ingest.connectomes import Connectomes
 from ..parallel import Workers, on_one_blas_thread
 from ..posterior.partition import Components, contingency, largest_first
-from .associations import associations
-from .atypical import typical_range
 from .clustering import Classifier, Clustering
-from .decide import Decision, decide
-from .differences import edge_differences, region_differences
-from .discriminant import indicators
 from .dispersion import ComponentFit, measure_dispersion
-from .edges import weighted_sums
-from .evidence import embed, gap_table, score_table
+from .evidence.atypical import typical_range
+from .evidence.sensitivity import smallest_detectable
+from .evidence.stability import agreement_of_chains, stability_of_components, stability_of_search
+from .evidence.tables import embed, gap_table, score_table
+from .explanation.associations import associations
+from .explanation.differences import edge_differences, region_differences
+from .explanation.notices import notices_for
+from .explanation.verdict import verdict_for
+from .features.edges import weighted_sums
+from .features.sample import Sample, draw_sample
 from .limits import SMALLEST_CLUSTER, TEMPERATURE
-from .notices import notices_for
 from .predict import classify, make_classifier
-from .sample import Sample, draw_sample
-from .sensitivity import smallest_detectable
-from .stability import agreement_of_chains, stability_of_components, stability_of_search
-from .verdict import verdict_for
+from .search.decide import Decision, decide
+from .search.discriminant import indicators
 
 __all__ = ["ComponentFit", "find_clusters"]
 

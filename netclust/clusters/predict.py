@@ -5,11 +5,11 @@ from scipy.special import logsumexp, softmax
 
 from ..errors import InputError
 from ..ingest.connectomes import Connectomes
-from .atypical import find_atypical
 from .clustering import Classifier, Clustering
-from .discriminant import Discriminant
-from .edges import count_pairs, project
+from .evidence.atypical import find_atypical
+from .features.edges import count_pairs, project
 from .limits import TEMPERATURE
+from .search.discriminant import Discriminant
 
 
 def predict_clusters(clustering: Clustering, others: Connectomes) -> tuple[np.ndarray, np.ndarray]:

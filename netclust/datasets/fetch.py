@@ -12,11 +12,11 @@ import pandas as pd
 
 from ..errors import InputError, require_whole
 from ..files import PARTIAL_PREFIX, write_table, writing
-from ..ingest.atlases import read_atlas
 from ..ingest.connectomes import Connectomes
 from ..ingest.load import load_connectomes
+from ..ingest.regions.atlases import read_atlas
 from ..ingest.source import reading
-from ..ingest.wording import count, some
+from ..wording import count, some
 from .manifest import Dataset, find_dataset
 
 logger = logging.getLogger("netclust")

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Notice
-from ..ingest.tables import read_table
-from ..ingest.wording import some
+from ..ingest.text.tables import read_table
+from ..wording import some
 
 _ID_NAME = re.compile(r"((subject|participant|sub|sample)[ _.-]?)?id|subject|participant", re.IGNORECASE)
 

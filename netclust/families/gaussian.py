@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError, Notice
-from ..ingest.wording import some
 from ..numerics import LOG_2PI
 from ..sampler.interface import FamilyKernels, MoveRates
+from ..wording import some
 from .gaussian_division import divide
 from .gaussian_kernels import GAMMA_SHAPE, draw_prior, estimate, log_likelihoods, propose, update
 from .table import ContinuousFamily

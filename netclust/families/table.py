@@ -7,8 +7,8 @@ import numpy as np
 
 from ..compiled import kernel
 from ..errors import InputError, Notice
-from ..ingest.wording import some
 from ..sampler.interface import Family
+from ..wording import some
 
 _USABLE_RANGE = (1e-60, 1e60)  # Variances and their products must stay within double precision.
 _HEAVY_TIE = 5  # This many equal values can hold a component of zero width against the prior.

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..errors import InputError
-from .cells import decode, numbered_lines
+from .cohort.participants import ID_NAME
 from .formats.objects import as_stacked, is_graph
-from .participants import ID_NAME
 from .scans import Scan
 from .source import Source
+from .text.cells import decode, numbered_lines
 
 
 def as_paths(source: Any) -> list[str] | None:

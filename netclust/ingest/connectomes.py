@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Notice
+from ..wording import count
 from .preprocessing import Preprocessing
-from .wording import count
 
 if TYPE_CHECKING:
     import networkx
@@ -114,7 +114,7 @@ class Connectomes:
 
     def with_regions(self, atlas: Any = None, coords: Any = None, labels: Any = None) -> Connectomes:
         """A copy whose regions are located and named; the arguments are those of `load_connectomes`."""
-        from .regions import describe_regions
+        from .regions.describe import describe_regions
 
         described = describe_regions(self, atlas, coords, labels)
         for notice in described.notices[len(self.notices) :]:

@@ -3,8 +3,8 @@
 import psutil
 
 from ..errors import InputError
+from ..wording import size_of
 from .settings import MAX_REGIONS, MAX_SUBJECTS
-from .wording import size_of
 
 BATCH_VALUES = 2**21
 

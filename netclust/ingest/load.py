@@ -11,22 +11,22 @@ import pandas as pd
 
 from ..errors import InputError, Notice
 from ..parallel import Workers, connect
+from ..wording import count, some
 from . import storage
 from .arguments import as_paths, read_ids, scans_of
-from .assembly import Request, assemble
-from .atlases import read_atlas, spheres_around
+from .arrays import Context
+from .cohort.assembly import Request, assemble
+from .cohort.participants import match_participants
+from .cohort.reuse import conform, require_same_choices
+from .connectivity.spool import open_spool
 from .connectomes import Connectomes
-from .content import Context
-from .naming import has_frames_in_rows
-from .participants import match_participants
-from .ready import conform, require_same_choices
-from .regions import describe_regions, known_regions
+from .find.naming import has_frames_in_rows
+from .find.selection import Selection, select_files
+from .regions.atlases import read_atlas, spheres_around
+from .regions.describe import describe_regions, known_regions
 from .scans import Scan, read_scans
-from .selection import Selection, select_files
 from .settings import GraphSettings, ReadSettings
 from .source import Source
-from .spool import open_spool
-from .wording import count, some
 
 logger = logging.getLogger("netclust")
 

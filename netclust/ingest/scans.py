@@ -13,18 +13,18 @@ import numpy as np
 
 from ..errors import InputError
 from ..parallel import Workers
-from .batch import Batch
-from .cells import NotNumbers
-from .connectivity import measure
-from .content import Content, Context
+from ..wording import count, size_of
+from .arrays import Context, FileArray
+from .connectivity.batch import Batch
+from .connectivity.spool import IN_MEMORY, store
+from .connectivity.weights import measure
 from .formats import IMAGES, read_file
 from .formats.objects import from_object
-from .layout import as_stack
+from .layout.axes import as_stack
+from .layout.survey import Layout, settle, survey
 from .limits import require_memory, require_subjects
 from .source import Source, with_data
-from .spool import IN_MEMORY, store
-from .survey import Layout, settle, survey
-from .wording import count, size_of
+from .text.cells import NotNumbers
 
 _SURVEYED = 8
 _ERRORS_SHOWN = 200
@@ -93,7 +93,7 @@ def _archive_order(scan: Scan) -> tuple[str, int]:
     return (str(scan.source.path), scan.source.position) if scan.source and scan.source.member else ("", 0)
 
 
-def _open(scan: Scan, context: Context) -> list[Content]:
+def _open(scan: Scan, context: Context) -> list[FileArray]:
     if scan.source is None:
         contents = [from_object(scan.value, scan.name, context.settings.variable)]
     else:
@@ -102,14 +102,14 @@ def _open(scan: Scan, context: Context) -> list[Content]:
     return [as_stack(content, scan.name, context) for content in contents]
 
 
-def _open_sample(queue: Sequence[Scan], context: Context) -> dict[int, list[Content]]:
+def _open_sample(queue: Sequence[Scan], context: Context) -> dict[int, list[FileArray]]:
     """A few scans from across the cohort. Images need no survey, and are too slow to read twice."""
     candidates = [at for at, scan in enumerate(queue) if not (scan.source and scan.source.ending in IMAGES)]
     if not any(scan.source and scan.source.member for scan in queue):
         spread = candidates[:: max(1, len(candidates) // _SURVEYED)]
         candidates = list(dict.fromkeys(spread + candidates[: 4 * _SURVEYED]))
     candidates = candidates[: 5 * _SURVEYED]
-    sample: dict[int, list[Content]] = {}
+    sample: dict[int, list[FileArray]] = {}
     for at, scan in zip(candidates, _Loaded([queue[at] for at in candidates]), strict=True):
         try:
             sample[at] = _open(scan, context)
@@ -120,10 +120,10 @@ def _open_sample(queue: Sequence[Scan], context: Context) -> dict[int, list[Cont
     return sample
 
 
-def _require_room(sample: list[list[Content]], n_scans: int, layout: Layout) -> None:
+def _require_room(sample: list[list[FileArray]], n_scans: int, layout: Layout) -> None:
     """Refuse at once a cohort whose graphs would not fit in memory, or its weights on disk."""
 
-    def n_pairs(stack: Content) -> float:
+    def n_pairs(stack: FileArray) -> float:
         if stack.kind == "vectors":
             return stack.shape[1]
         regions = stack.shape[1 if (stack.orientation or layout.orientation) == "regions-in-rows" else 2]
@@ -145,7 +145,9 @@ def _require_room(sample: list[list[Content]], n_scans: int, layout: Layout) -> 
         )
 
 
-def _batches(scan: Scan, context: Context, layout: Layout, opened: Sequence[Content] = ()) -> Iterator[Batch]:
+def _batches(
+    scan: Scan, context: Context, layout: Layout, opened: Sequence[FileArray] = ()
+) -> Iterator[Batch]:
     for stack in opened or _open(scan, context):
         yield from measure(settle(stack, layout, scan.name, context), scan.name, context)
 

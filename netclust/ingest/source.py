@@ -15,8 +15,8 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from ..errors import InputError
+from ..wording import size_of
 from .settings import MAX_MEMBER_BYTES
-from .wording import size_of
 
 ARCHIVES = (".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz", ".zip")
 _ENDING = re.compile(r"(\.[dp](tseries|conn|label|scalar)\.nii|\.[a-z][a-z0-9]{0,8}|\.1d)?(\.gz)?$", re.I)

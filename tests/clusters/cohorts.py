@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from netclust.clusters.divide import patches
-from netclust.clusters.edges import shared_edges
+from netclust.clusters.features.edges import shared_edges
+from netclust.clusters.features.space import FeatureSpace
 from netclust.clusters.find import ComponentFit, find_clusters
-from netclust.clusters.space import Space
+from netclust.clusters.search.proposals import patches
 from netclust.ingest.connectomes import Connectomes
 from netclust.parallel import Workers
 from netclust.posterior.draws import Posterior
@@ -25,7 +25,7 @@ def as_cohort(edges, **fields):
 
 def as_space(edges):
     cohort = as_cohort(edges)
-    return Space.of(cohort, shared_edges(cohort, np.arange(len(edges))))
+    return FeatureSpace.of(cohort, shared_edges(cohort, np.arange(len(edges))))
 
 
 def varied(sizes, strength=0.8, seed=0, traits=None, pairs=PAIRS):

@@ -4,7 +4,7 @@ import pytest
 from clusters.cohorts import as_cohort, cluster, messages, varied
 from scipy import stats
 
-from netclust.clusters.associations import associations, role_of
+from netclust.clusters.explanation.associations import associations, role_of
 
 LABELS = np.arange(3).repeat([60, 40, 20])
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from clusters.cohorts import as_space, varied
 
-from netclust.clusters.discriminant import Discriminant
 from netclust.clusters.limits import TEMPERATURE
-from netclust.clusters.null import Null
 from netclust.clusters.predict import make_classifier
+from netclust.clusters.search.discriminant import Discriminant
+from netclust.clusters.search.null import Null
 
 
 def refitted_score(edges, labels, a, b, left_out, ridge):

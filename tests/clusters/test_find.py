@@ -8,15 +8,15 @@ import pandas as pd
 import pytest
 from clusters.cohorts import PAIRS, as_cohort, as_space, cluster, independent, messages, spectral_fit, varied
 
-from netclust.clusters import sample
-from netclust.clusters.border import objection
 from netclust.clusters.clustering import Clustering
-from netclust.clusters.discriminant import Discriminant
 from netclust.clusters.dispersion import measure_dispersion
+from netclust.clusters.explanation.verdict import verdict_for
+from netclust.clusters.features import sample
 from netclust.clusters.limits import GAP_FLOOR
 from netclust.clusters.predict import predict_clusters
-from netclust.clusters.search import search_afresh
-from netclust.clusters.verdict import verdict_for
+from netclust.clusters.search.border import objection
+from netclust.clusters.search.discriminant import Discriminant
+from netclust.clusters.search.partitions import search_afresh
 from netclust.errors import InputError
 from netclust.posterior.partition import adjusted_rand
 from netclust.records import read_record, write_record

@@ -19,7 +19,7 @@ from netclust.cli.main import main
 import netclust
 from netclust.datasets import fetch
 from netclust.datasets.manifest import find_dataset, read_manifest
-from netclust.ingest.atlases import COORDINATE_SETS
+from netclust.ingest.regions.atlases import COORDINATE_SETS
 
 LABELS = np.arange(1, 13).reshape(4, 3, 1).repeat(2, 2).astype(np.int16)
 AFFINE = np.array([[20.0, 0, 0, -30], [0, 20, 0, -20], [0, 0, 20, -10], [0, 0, 0, 1]])

@@ -9,7 +9,9 @@ from nilearn.connectome import sym_matrix_to_vec
 from sklearn.covariance import LedoitWolf
 
 from netclust import InputError, NetclustWarning, load_connectomes
-from netclust.ingest import connectivity, limits, spool
+from netclust.ingest import limits
+from netclust.ingest.connectivity import spool
+from netclust.ingest.connectivity import weights as connectivity
 from netclust.ingest.formats import npy
 
 

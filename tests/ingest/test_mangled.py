@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from ingest.cohorts import as_text, correlations, load, scan, write
 
 from netclust import InputError, NetclustWarning
-from netclust.ingest.numbers import parse_block
-from netclust.ingest.tables import read_table
+from netclust.ingest.text.numbers import parse_block
+from netclust.ingest.text.tables import read_table
 
 SERIES = scan(np.random.default_rng(0), 12, 5)
 MATRIX = correlations([SERIES])[0].round(2)

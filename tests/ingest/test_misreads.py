@@ -22,7 +22,7 @@ from ingest.cohorts import (
 from nilearn.connectome import ConnectivityMeasure
 
 from netclust import InputError
-from netclust.ingest.tables import read_table
+from netclust.ingest.text.tables import read_table
 
 ENDS = np.triu_indices(12, 1)
 

@@ -75,9 +75,9 @@ def test_graphml(real_data):
 
 
 def test_the_dense_series_reproduces_its_parcellated_twin(real_data):
-    from netclust.ingest.atlases import read_atlas
-    from netclust.ingest.content import Context
+    from netclust.ingest.arrays import Context
     from netclust.ingest.formats import read_file
+    from netclust.ingest.regions.atlases import read_atlas
     from netclust.ingest.source import Source
 
     folder = real_data / "formats" / "cifti"

@@ -6,7 +6,7 @@ import pytest
 from ingest.cohorts import as_text, load, said, scans, write
 
 from netclust import InputError
-from netclust.ingest.tables import read_table
+from netclust.ingest.text.tables import read_table
 
 TABLE = pd.DataFrame(
     {"id": ["007", "010", "011"], "âge": [20.5, np.nan, 31.25], "group": ["a b", "c, d", None]}

@@ -1,8 +1,8 @@
-"""One module a format. Each has `read(source, context) -> list[Content]`, and is imported when needed."""
+"""One module a format. Each has `read(source, context) -> list[FileArray]`, and is imported when needed."""
 
 from importlib import import_module
 
-from ..content import Content, Context
+from ..arrays import Context, FileArray
 from ..source import Source, reading
 
 # Each module here, with the extensions that it reads. Any other file that is named outright is read as text.
@@ -23,7 +23,7 @@ def format_of(source: Source) -> str | None:
     return next((module for module, endings in FORMATS.items() if source.ending in endings), None)
 
 
-def read_file(source: Source, context: Context) -> list[Content]:
+def read_file(source: Source, context: Context) -> list[FileArray]:
     reader = import_module(f".{format_of(source) or 'text'}", __name__)
     with reading(source.name):
         return reader.read(source, context)

@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from ...errors import InputError
-from .. import cells
-from ..content import Content, Context
+from ...wording import some
+from ..arrays import Context, FileArray
 from ..source import Source
-from ..wording import some
-from .grid import Lines, parse_lines
+from ..text import cells
+from ..text.grid import Lines, parse_lines
 
 _PEARSON, _FISHER = "CC", "FZ"
 
 
-def read(source: Source, context: Context) -> list[Content]:
+def read(source: Source, context: Context) -> list[FileArray]:
     lines = cells.numbered_lines(cells.decode(source.read(), source.name, context.settings.encoding)[0])
     if not lines:
         raise cells.NotNumbers(f"{source.name} is empty.\nRemove it, or copy it again.")
@@ -21,14 +21,14 @@ def read(source: Source, context: Context) -> list[Content]:
     return [_matrix(lines, source.name, context.settings.variable or _PEARSON)]
 
 
-def _series(lines: Lines, name: str) -> Content:
+def _series(lines: Lines, name: str) -> FileArray:
     first = lines[0][1].split()
     has_labels = first[0].isdecimal() and not first[-1].isdecimal()  # Written by -ts_label.
     values, labels = parse_lines(lines, cells.SPACES, len(first), int(has_labels), name, "point")
-    return Content(values, "timeseries", tuple(labels) or None, orientation="regions-in-rows")
+    return FileArray(values, "timeseries", tuple(labels) or None, orientation="regions-in-rows")
 
 
-def _matrix(lines: Lines, name: str, wanted: str) -> Content:
+def _matrix(lines: Lines, name: str, wanted: str) -> FileArray:
     blocks: dict[str, Lines] = {"": []}
     title = ""
     for at, line in lines:
@@ -43,5 +43,5 @@ def _matrix(lines: Lines, name: str, wanted: str) -> Content:
         raise InputError(f"{name} has no matrix {wanted}.\nChoose from {some(blocks)} with --variable.")
     is_named = len(set(heads[0])) == len(heads[-1]) and not all(map(str.isdecimal, heads[0]))
     values, _ = parse_lines(blocks[wanted], cells.SPACES, len(heads[-1]), 0, name, "point")
-    content = Content(values, "matrix", tuple(heads[0 if is_named else -1]), remark=f"matrix {wanted}")
+    content = FileArray(values, "matrix", tuple(heads[0 if is_named else -1]), remark=f"matrix {wanted}")
     return replace(content, scale="fisher") if wanted == _FISHER else content

@@ -10,19 +10,19 @@ from nibabel import cifti2
 from scipy import sparse
 
 from ...errors import InputError
-from ..content import Content, Context, series
+from ...wording import some
+from ..arrays import Context, FileArray, series
+from ..pipelines.fmriprep import denoised
+from ..pipelines.xcpd import without_outliers
 from ..preprocessing import Parcellation
-from ..region_tables import networks_in
+from ..regions.label_files import networks_in
 from ..source import Source
-from ..wording import some
-from .denoising import denoised
 from .nifti import open_image
-from .xcpd import without_outliers
 
 _CHUNK_VALUES = 2**23
 
 
-def read(source: Source, context: Context) -> list[Content]:
+def read(source: Source, context: Context) -> list[FileArray]:
     image = open_image(source)
     rows, columns = (image.header.get_axis(axis) for axis in (0, 1))
     if isinstance(rows, cifti2.SeriesAxis) and isinstance(columns, cifti2.BrainModelAxis):
@@ -35,7 +35,7 @@ def read(source: Source, context: Context) -> list[Content]:
         if isinstance(rows, cifti2.ParcelsAxis) and sorted(rows.name) == sorted(names):
             # HCP's netmats, one file a subject.
             scale = "z statistic" if "netmat" in source.parts[-2] else None
-            return [Content(values, "matrix", header=names, index=tuple(map(str, rows.name)), scale=scale)]
+            return [FileArray(values, "matrix", header=names, index=tuple(map(str, rows.name)), scale=scale)]
     raise InputError(f"{source.name} is no dense series, parcellated series or square pconn.\nRemove it.")
 
 

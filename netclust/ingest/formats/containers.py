@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..cells import NotNumbers
-from ..content import Content, Context
-from ..wording import shape_of, some
+from ...wording import shape_of, some
+from ..arrays import Context, FileArray
+from ..text.cells import NotNumbers
 
 _SUBJECTS = re.compile(r"(subject|participant|subj|sub)s?_?(ids?|names?|list)?|ids?", re.I)
 _REGIONS = re.compile(r"(region|roi|node|parcel)s?_?(names?|labels?|ids?)?|labels|names", re.I)
@@ -51,7 +51,7 @@ def holds_subjects(shapes: Mapping[str, tuple[int, ...]], context: Context) -> b
     return is_open and are_ids(shapes) and all(len(shape) == 2 for shape in shapes.values())
 
 
-def with_names(values: Any, keys: list[str], load: Callable[[str], Any]) -> Content:
+def with_names(values: Any, keys: list[str], load: Callable[[str], Any]) -> FileArray:
     """The array, with the ids and the region names that variables such as `subjects` and `regions` give."""
 
     def names(pattern: re.Pattern[str], text_only: tuple[str, ...] = ()) -> tuple[str, ...] | None:
@@ -65,7 +65,7 @@ def with_names(values: Any, keys: list[str], load: Callable[[str], Any]) -> Cont
                     return found
         return None
 
-    return Content(values, subjects=names(_SUBJECTS), regions=names(_REGIONS, ("labels", "names")))
+    return FileArray(values, subjects=names(_SUBJECTS), regions=names(_REGIONS, ("labels", "names")))
 
 
 def texts(values: Any) -> tuple[str, ...]:

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...errors import InputError
-from .. import cells
-from ..content import Content
+from ...wording import natural_order, some
+from ..arrays import FileArray
 from ..limits import require_regions
-from ..wording import natural_order, some
-from .grid import Lines
+from ..text import cells
+from ..text.grid import Lines
 
 ENDINGS = (".edgelist", ".edges", ".ncol")
 _ATTRIBUTES = re.compile(r"\{(?:.*'weight': (?:np\.\w+\()?([^,})]+))?.*\}\s*$")  # As networkx writes them.
@@ -77,7 +77,7 @@ def _find_weight(
     return [titles.index(title) for title in found]
 
 
-def require_no_edges(content: Content, name: str) -> None:
+def require_no_edges(content: FileArray, name: str) -> None:
     """Refuse a narrow table that begins with pairs of nodes, which would pass for a time series."""
     values = content.values
     if values.shape[1] > _MOST_COLUMNS or len(values) < 3 * values.shape[1]:
@@ -136,7 +136,7 @@ def without_titles(lines: Lines, delimiter: str, name: str) -> Lines:
     raise InputError(f"{name} lists no edges.\nRemove it, or export it again.")
 
 
-def read_edges(lines: Lines, delimiter: str, name: str, decimal: str | None) -> Content:
+def read_edges(lines: Lines, delimiter: str, name: str, decimal: str | None) -> FileArray:
     last = _cells(lines[len(lines) // 2][1], delimiter)
     numbered = all(map(_is_node_number, last[:2]))
     if numbered and decimal != "comma" and (plain := _plain(lines, delimiter)) is not None:
@@ -185,14 +185,16 @@ def _plain(lines: Lines, delimiter: str) -> np.ndarray | None:
 
 def from_pairs(
     nodes: Sequence[str], pairs: Sequence[Sequence[str]], weights: Sequence[float], name: str, how: str
-) -> Content:
+) -> FileArray:
     """The matrix of a graph whose edges are given by the names of their nodes."""
     position = {node: at for at, node in enumerate(nodes)}
     ends = np.array([[position[node] for node in pair] for pair in pairs], np.intp).reshape(-1, 2)
     return from_edges(tuple(nodes), ends, np.array(weights, float), name, how)
 
 
-def from_edges(nodes: tuple[str, ...], ends: np.ndarray, weights: np.ndarray, name: str, how: str) -> Content:
+def from_edges(
+    nodes: tuple[str, ...], ends: np.ndarray, weights: np.ndarray, name: str, how: str
+) -> FileArray:
     """The matrix of a graph with (E, 2) `ends`. An edge that is listed in one direction holds for both."""
     require_regions(len(nodes), name)
     rows, columns = ends.T
@@ -206,4 +208,4 @@ def from_edges(nodes: tuple[str, ...], ends: np.ndarray, weights: np.ndarray, na
             f"{name} lists the edge from {first} to {second} twice, with different weights.\n"
             "Keep one line for each edge. If it is not an edge list, say what it is with --kind."
         )
-    return Content(matrix, "matrix", nodes, nodes=how)
+    return FileArray(matrix, "matrix", nodes, nodes=how)

@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import networkx
 
-from ..cells import counts_up
-from ..content import Content, Context
+from ..arrays import Context, FileArray
 from ..source import Source
+from ..text.cells import counts_up
 from .objects import from_graph
 
 _NAMES = ("name", "label", "dn_name")
 
 
-def read(source: Source, context: Context) -> list[Content]:
+def read(source: Source, context: Context) -> list[FileArray]:
     data = source.read()
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # An editor keeps the old declaration.
         data = re.sub(r"^<\?xml.*?\?>", "", data.decode("utf-16")).encode()

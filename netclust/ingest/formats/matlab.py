@@ -9,16 +9,16 @@ import numpy as np
 from scipy import io, sparse
 
 from ...errors import InputError
-from ..content import Content, Context
+from ..arrays import Context, FileArray
 from ..limits import require_memory
-from ..region_tables import why_not_mni
+from ..regions.label_files import why_not_mni
 from ..source import Source
 from .containers import choose, holds_subjects, texts, with_names
 
 _DEEPEST = 6  # Cells and structs in one another.
 
 
-def read(source: Source, context: Context) -> list[Content]:
+def read(source: Source, context: Context) -> list[FileArray]:
     with source.open() as stream:
         require_memory(2 * stream.seek(0, 2), source.name)
         stream.seek(0)
@@ -28,7 +28,7 @@ def read(source: Source, context: Context) -> list[Content]:
         return [_from_conn(variables, source.name)]
     shapes = {key: shape for key, value in variables.items() if (shape := _shape(value)) is not None}
     if holds_subjects(shapes, context):
-        return [Content(variables[key], subjects=(key,)) for key in shapes]
+        return [FileArray(variables[key], subjects=(key,)) for key in shapes]
     chosen = variables[choose(shapes, variable, source.name)]
     if not isinstance(chosen, list):
         return [with_names(chosen, list(variables), variables.get)]
@@ -111,7 +111,7 @@ def _shape(value: Any) -> tuple[int, ...] | None:
     return value.shape if isinstance(value, np.ndarray) and value.dtype.kind in "biuf" else None
 
 
-def _from_conn(variables: dict[str, Any], name: str) -> Content:
+def _from_conn(variables: dict[str, Any], name: str) -> FileArray:
     """Z is sources × targets × subjects. The targets are the sources and perhaps more."""
     values, sources = np.atleast_3d(variables["Z"]), texts(variables["names"])
     targets = texts(variables.get("names2", variables["names"]))
@@ -127,4 +127,6 @@ def _from_conn(variables: dict[str, Any], name: str) -> Content:
         own = [np.ravel(places[column]) for column in columns]
         if all(place.shape == (3,) for place in own) and not why_not_mni(np.array(own, float)):
             coords = np.array(own, float)
-    return Content(values[:, columns], "matrix", sources, subject_axis="last", scale="fisher", coords=coords)
+    return FileArray(
+        values[:, columns], "matrix", sources, subject_axis="last", scale="fisher", coords=coords
+    )

@@ -9,13 +9,13 @@ import nibabel
 import numpy as np
 
 from ...errors import InputError, Notice
-from ..cells import NotNumbers
-from ..content import Content, Context
+from ...wording import shape_of
+from ..arrays import Context, FileArray
 from ..limits import require_memory
+from ..pipelines.fmriprep import denoised
 from ..preprocessing import Parcellation
 from ..source import Source
-from ..wording import shape_of
-from .denoising import denoised
+from ..text.cells import NotNumbers
 
 _CHUNK_VALUES = 2**25
 _NO_SPACE = Notice("The name gives no standard space", "The atlas was taken to be in the image's own space.")
@@ -33,7 +33,7 @@ def open_image(source: Source) -> Any:
     return (nibabel.Nifti2Image if is_second else nibabel.Nifti1Image).from_bytes(data)
 
 
-def read(source: Source, context: Context) -> list[Content]:
+def read(source: Source, context: Context) -> list[FileArray]:
     image, atlas = open_image(source), context.parcellation
     if isinstance(image, nibabel.Cifti2Image) or len(image.shape) != 4 or image.shape[3] < 2:
         raise NotNumbers(

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from ...errors import InputError
-from ..content import Content, Context
+from ..arrays import Context, FileArray
 from ..limits import require_memory, require_regions
 from ..source import Source
 from .containers import choose, holds_subjects, with_names
@@ -30,7 +30,7 @@ class OnDisk:
         return np.array(np.load(self.path, mmap_mode="r")[key])
 
 
-def read(source: Source, context: Context) -> list[Content]:
+def read(source: Source, context: Context) -> list[FileArray]:
     with source.open() as stream:
         if stream.read(2) == b"PK":
             return _read_npz(stream, source.name, context)
@@ -44,9 +44,9 @@ def read(source: Source, context: Context) -> list[Content]:
                 f"{source.name} is cut off: it has {found:,} of {needed:,} bytes.\nCopy it again."
             )
         if source.is_plain_file and needed >= _MAPPED_FROM:
-            return [Content(OnDisk(source.path, shape, dtype))]
+            return [FileArray(OnDisk(source.path, shape, dtype))]
         stream.seek(0)
-        return [Content(npy_format.read_array(stream, allow_pickle=False))]
+        return [FileArray(npy_format.read_array(stream, allow_pickle=False))]
 
 
 def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
@@ -64,7 +64,7 @@ def _pickled(name: str) -> InputError:
     )
 
 
-def _read_npz(stream: IO[bytes], name: str, context: Context) -> list[Content]:
+def _read_npz(stream: IO[bytes], name: str, context: Context) -> list[FileArray]:
     archive, headers = zipfile.ZipFile(stream), {}
     for member in archive.namelist():
         with archive.open(member) as part:
@@ -83,8 +83,8 @@ def _read_npz(stream: IO[bytes], name: str, context: Context) -> list[Content]:
 
         require_regions(int(load("shape").max()), name)
         stream.seek(0)
-        return [Content(sparse.load_npz(stream).toarray(), "matrix")]
+        return [FileArray(sparse.load_npz(stream).toarray(), "matrix")]
     shapes = {key: shape for key, (shape, dtype) in headers.items() if dtype.kind in "biufO"}
     if holds_subjects(shapes, context):
-        return [Content(load(key), subjects=(key,)) for key in shapes]
+        return [FileArray(load(key), subjects=(key,)) for key in shapes]
     return [with_names(load(choose(shapes, context.settings.variable, name)), list(headers), load)]

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ..content import Content
-from ..wording import natural_order, some
+from ...wording import natural_order, some
+from ..arrays import FileArray
 from .edges import from_pairs
 
 _WEIGHTS = ("weight", "number_of_fibers")
@@ -40,9 +40,9 @@ def is_graph(value: object) -> bool:
     return "networkx" in sys.modules and isinstance(value, sys.modules["networkx"].Graph)
 
 
-def from_object(value: Any, name: str, variable: str | None) -> Content:
+def from_object(value: Any, name: str, variable: str | None) -> FileArray:
     if isinstance(value, Stacked):
-        return Content(value, subject_axis="first")
+        return FileArray(value, subject_axis="first")
     if is_graph(value):
         return from_graph(value, name, variable)
     if isinstance(value, pd.DataFrame):
@@ -53,22 +53,22 @@ def from_object(value: Any, name: str, variable: str | None) -> Content:
                 f"{name} has columns that are not numbers: {some(words)}.\nDrop them, or make one the index."
             )
         values = value.to_numpy(float, na_value=np.nan)
-        return Content(values, header=tuple(map(str, value.columns)), index=tuple(map(str, value.index)))
+        return FileArray(values, header=tuple(map(str, value.columns)), index=tuple(map(str, value.index)))
     if hasattr(value, "dataobj"):
         raise InputError(
             f"{name} is an image in memory.\nPass its path, or the signals from a nilearn masker."
         )
     if hasattr(value, "toarray"):
-        return Content(value.toarray(), "matrix")
+        return FileArray(value.toarray(), "matrix")
     if np.ma.isMaskedArray(value):
-        return Content(np.ma.filled(value.astype(float), np.nan))
+        return FileArray(np.ma.filled(value.astype(float), np.nan))
     try:
-        return Content(np.asarray(value))
+        return FileArray(np.asarray(value))
     except ValueError:
         raise InputError(f"{name} has rows of unequal length.\nPass one array a subject.") from None
 
 
-def from_graph(graph: Any, name: str, variable: str | None, names: dict[Any, str] | None = None) -> Content:
+def from_graph(graph: Any, name: str, variable: str | None, names: dict[Any, str] | None = None) -> FileArray:
     """A networkx graph. `variable` is the edge attribute that holds the weights; parallel edges add up."""
     names = names or {node: str(node) for node in graph}
     if len(set(names.values())) < len(names):

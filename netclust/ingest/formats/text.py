@@ -4,17 +4,17 @@ import re
 from dataclasses import replace
 
 from ...errors import Notice
-from .. import cells
-from ..content import Content, Context
+from ..arrays import Context, FileArray
+from ..pipelines.xcpd import without_outliers
 from ..source import Source
+from ..text import cells
+from ..text.grid import Lines, read_grid
 from . import edges
-from .grid import Lines, read_grid
-from .xcpd import without_outliers
 
 _NETMAT_IDS = ("subjectIDs.txt", "subjectIDs_recon2.txt")
 
 
-def read(source: Source, context: Context) -> list[Content]:
+def read(source: Source, context: Context) -> list[FileArray]:
     text, notes = cells.decode(source.read(), source.name, context.settings.encoding)
     content = parse(cells.numbered_lines(text), source, context)
     if not "".join((*(content.header or ()), *(content.index or ()), *(content.regions or ()))).isascii():
@@ -24,7 +24,7 @@ def read(source: Source, context: Context) -> list[Content]:
     return [without_outliers(content, source)]
 
 
-def parse(numbered: Lines, source: Source, context: Context, delimiter: str | None = None) -> Content:
+def parse(numbered: Lines, source: Source, context: Context, delimiter: str | None = None) -> FileArray:
     """The content of a file's lines."""
     lines = [
         entry
@@ -53,7 +53,7 @@ def parse(numbered: Lines, source: Source, context: Context, delimiter: str | No
     return content
 
 
-def _as_netmats(content: Content, source: Source) -> Content:
+def _as_netmats(content: FileArray, source: Source) -> FileArray:
     """HCP's netmats: one subject a row, with the ids in a list of their own."""
     found = [ids for filename in _NETMAT_IDS if (ids := source.beside(filename, up=3))]
     lists = [tuple(cells.decode(ids.read(), ids.name)[0].split()) for ids in found]

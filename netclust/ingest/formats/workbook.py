@@ -3,18 +3,18 @@
 from dataclasses import replace
 
 from ...errors import InputError
-from ..content import Content, Context
+from ...wording import some
+from ..arrays import Context, FileArray
 from ..source import Source
-from ..tables import read_sheets
-from ..wording import some
+from ..text.tables import read_sheets
 from .containers import are_ids
 from .text import parse
 
 
-def read(source: Source, context: Context) -> list[Content]:
+def read(source: Source, context: Context) -> list[FileArray]:
     sheets, wanted = read_sheets(source), context.settings.variable
 
-    def content(title: str) -> Content:
+    def content(title: str) -> FileArray:
         lines = [(at, "\t".join(" ".join(cell.split()) for cell in row)) for at, row in sheets[title]]
         return parse(lines, source, context, "\t")
 

@@ -1,0 +1,1 @@
+"""How the clusters differ, what they follow, and the result in words."""

@@ -1,0 +1,173 @@
+"""What a reader should know before relying on the clusters."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ...errors import Notice
+from ...ingest.connectomes import Connectomes
+from ...wording import count, some
+from ..clustering import Clustering
+from ..features.edges import count_pairs
+from ..features.sample import Sample
+from ..limits import AGREEING, CLEAR_GAP, DISPERSION_LIMIT, FEWEST_PAIRS, STABLE
+from .verdict import overlapping
+
+_FAMILY_SIZE = 10
+_ONE_REGION = 0.4
+_LITTLE_IN_COMMON = 0.2  # of the likeness in the most coherent cluster
+_OWN_ADVICE = {
+    "scan length": (
+        "Short scans give noisier networks. Cut all scans to one length, or adjust for length, and run again."
+    ),
+    "coverage": "Leave out the regions or the scans with poor coverage, and run again.",
+    "mean connectivity": (
+        "Head motion and the global signal shift it. Check both, and compare with a run on partial "
+        "correlations."
+    ),
+    "density": (
+        "Run again from time series or weights, with a --density low enough to give every subject the "
+        "same number of edges."
+    ),
+}
+
+
+def notices_for(
+    clustering: Clustering, cohort: Connectomes, basis: str, sample: Sample
+) -> tuple[Notice, ...]:
+    """`basis` is that of `verdict_for`."""
+    return (
+        *_confounds(clustering, cohort),
+        *_doubts(clustering, cohort, basis),
+        *_subjects(clustering, cohort, sample),
+    )
+
+
+def _confounds(clustering: Clustering, cohort: Connectomes) -> Iterator[Notice]:
+    table = clustering.associations
+    for confound, rows in table[table.confound != ""].groupby("confound", sort=False):
+        columns = [
+            f"{row.variable} ({row.effect_name} = {row.effect:.2f}, adjusted p = {row.p_adjusted:.1g})"
+            for row in rows.itertuples()
+        ]
+        names = list(rows.variable[rows.source == "participants"])
+        if confound == "mean connectivity" and not names and cohort.preprocessing.scale != "correlation":
+            advice = "Check whether brain size, the scan's quality or the pipeline explains that."
+        elif not names:
+            advice = _OWN_ADVICE[confound]
+        elif names[0] in cohort.preprocessing.adjusted_for:
+            advice = (
+                "Adjusting removed only its mean effect. Cluster subjects who are alike in it on their own."
+            )
+        elif cohort.preprocessing.scale == "binary":
+            advice = f"Run again from time series or weighted matrices with --adjust {names[0]}."
+        else:
+            advice = f"Run again with --adjust {names[0]}, and trust only the clusters that remain."
+        yield Notice(f"The clusters follow {confound}: {some(columns)}.", advice)
+
+
+def _doubts(clustering: Clustering, cohort: Connectomes, basis: str) -> Iterator[Notice]:
+    if basis == "unchecked" and not clustering.model_fits:
+        worst = clustering.dispersion
+        if worst <= DISPERSION_LIMIT:
+            worst = np.fmax(worst, clustering.edge_dispersion)
+        measured = (
+            "cannot be measured in components this small"
+            if np.isnan(clustering.dispersion)
+            else f"is {worst:.2f}, where 1 means that the model fits"
+        )
+        yield Notice(
+            f"The components may be slices of a continuum: their dispersion {measured}.",
+            "Do not report them as subgroups. Run without --no-merge to test for gaps.",
+        )
+        return
+    if basis != "gaps" and clustering.n_clusters > 1 and len(close := overlapping(clustering)):
+        yield Notice(
+            f"Clusters {_pairs(close)} overlap: only the model tells them apart.",
+            "A gradient would look the same. Report them as components of the model, not as separate "
+            "subgroups.",
+        )
+    if basis == "gaps" and clustering.n_clusters > 1:
+        yield from _thin_evidence(clustering, cohort)
+    unstable = np.flatnonzero(clustering.stability < STABLE)
+    if len(unstable):
+        which = some(f"cluster {k + 1} ({clustering.stability[k]:.2f})" for k in unstable)
+        yield Notice(
+            f"Stability under resampling is below {STABLE} for {which}.",
+            "The result depends on who was sampled. Treat it as a hypothesis for a larger cohort.",
+        )
+    if basis == "gaps" and clustering.chain_agreement < AGREEING:
+        yield Notice(
+            "The chains lead to different clusters (lowest adjusted Rand index "
+            f"{clustering.chain_agreement:.2f}).",
+            "A split is borderline. Report only the clusters that also appear with other seeds.",
+        )
+
+
+def _thin_evidence(clustering: Clustering, cohort: Connectomes) -> Iterator[Notice]:
+    gaps, sizes = clustering.gaps, np.bincount(clustering.labels)
+    if (gaps.gap < CLEAR_GAP).any():
+        yield Notice(
+            f"The gap between clusters {_pairs(gaps[gaps.gap < CLEAR_GAP])} is narrow: "
+            f"{gaps.gap.min():.1f}, where {clustering.threshold:.1f} is needed.",
+            "Look at the held-out scores, and see whether the split holds at another density.",
+        )
+    if (sizes <= _FAMILY_SIZE).any():
+        yield Notice(
+            f"{count((sizes <= _FAMILY_SIZE).sum(), 'cluster')} of {len(sizes)} "
+            f"{'has' if sizes[-2] > _FAMILY_SIZE else 'have'} at most {_FAMILY_SIZE} subjects.",
+            "Repeated scans of one person, a family, or scans with one fault also form such "
+            "clusters. Check who is in them.",
+        )
+    for cluster, regions in clustering.region_differences.groupby("cluster"):
+        # Every edge has two ends, so a region that holds all of the change has half of the sum.
+        if regions.edge_change.iloc[0] > _ONE_REGION * regions.edge_change.sum() / 2:
+            yield Notice(
+                f"Cluster {cluster} differs from the rest mostly in one region, {regions.region.iloc[0]}.",
+                "Signal dropout or a misplaced atlas does that. Check the region's coverage in these scans.",
+            )
+    likeness = _mutual_likeness(clustering.typical.frequencies, sizes)
+    for cluster in np.flatnonzero(likeness < _LITTLE_IN_COMMON * likeness.max()):
+        yield Notice(
+            f"The members of cluster {cluster + 1} have little in common: their edges correlate at "
+            f"{likeness[cluster]:.2f}.",
+            "They may be failed scans, alike only in lacking what the others share. Check them, and "
+            "leave them out.",
+        )
+    if count_pairs(cohort) < FEWEST_PAIRS:
+        yield Notice(
+            f"With {cohort.n_regions} regions, binary graphs take few forms, and a continuum can fall "
+            "into clumps.",
+            "See whether the clusters hold at other densities, or on a finer atlas.",
+        )
+
+
+def _subjects(clustering: Clustering, cohort: Connectomes, sample: Sample) -> Iterator[Notice]:
+    if len(sample.pairs):  # Exact copies are named when the cohort is read.
+        pairs = some(
+            f"{cohort.subjects[first]} and {cohort.subjects[other]}" for first, other in sample.pairs
+        )
+        yield Notice(
+            f"Some scans look like repeats of each other ({count(len(sample.pairs), 'pair')}): {pairs}. "
+            "One of each pair was left out when gaps were measured.",
+            "If they are sessions or twins, keep one scan each.",
+        )
+    if clustering.atypical.any():
+        odd = [cohort.subjects[row] for row in np.flatnonzero(clustering.atypical)]
+        yield Notice(
+            f"{count(len(odd), 'subject')} {'is' if len(odd) == 1 else 'are'} unlike every cluster: "
+            f"{some(odd)}. Each is listed under the nearest cluster.",
+            "Check these scans for artefacts.",
+        )
+
+
+def _mutual_likeness(frequencies: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """For each cluster, the correlation between two members' edges."""
+    density = frequencies.mean(1)
+    within = (frequencies * (1 - frequencies)).mean(1) * sizes / (sizes - 1)
+    return 1 - within / np.maximum(density * (1 - density), 1e-12)
+
+
+def _pairs(gaps: pd.DataFrame) -> str:
+    return some(f"{row.cluster} and {row.other}" for row in gaps.itertuples())

@@ -1,0 +1,1 @@
+"""What is searched: the subjects' coordinates, and who takes part."""

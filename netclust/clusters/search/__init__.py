@@ -1,0 +1,1 @@
+"""The search for groups that a gap separates, and its null."""

@@ -1,0 +1,72 @@
+"""How large a gap the search finds in one group with the cohort's own size and covariance."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...parallel import Workers
+from ..features.space import FeatureSpace
+from ..limits import GAP_FLOOR, NULL_LEVEL
+from .partitions import search_afresh
+
+LEAST_P_VALUE = 0.001
+_FIRST_BATCH = 10
+_BEYOND_DOUBT = 1e-5
+_TAIL = 0.25
+_LEAST_SCALE = 0.1
+
+
+@dataclass(frozen=True)
+class Null:
+    """The best gap of each null cohort.
+
+    An exponential tail, fitted to the highest quarter of them, carries p-values below one over their
+    number. It never overrules the share of them that reached a gap.
+    """
+
+    gaps: np.ndarray
+
+    @property
+    def threshold(self) -> float:
+        """The gap that has p-value `NULL_LEVEL`, or the floor if that is higher."""
+        if len(self.gaps) == 0:
+            return GAP_FLOOR
+        start, scale = self._upper_tail()
+        fitted = start + scale * np.log(_TAIL / NULL_LEVEL)
+        return float(max(GAP_FLOOR, fitted, np.quantile(self.gaps, 1 - NULL_LEVEL, method="inverted_cdf")))
+
+    def p_value(self, gap: float) -> float:
+        return max(self.tail(gap), LEAST_P_VALUE) if len(self.gaps) and not np.isnan(gap) else np.nan
+
+    def tail(self, gap: float) -> float:
+        start, scale = self._upper_tail()
+        return float(max(_TAIL * np.exp(min((start - gap) / scale, 0)), np.mean(self.gaps >= gap)))
+
+    def _upper_tail(self) -> tuple[float, float]:
+        """Where the tail starts, and the mean excess over that, raised by two standard errors."""
+        start, count = np.quantile(self.gaps, 1 - _TAIL), _TAIL * len(self.gaps)
+        excess = np.maximum(self.gaps - start, 0).sum() / count
+        return start, max(excess, _LEAST_SCALE) * (1 + 2 / np.sqrt(count))
+
+
+def draw_null(
+    space: FeatureSpace, parts: int, at_stake: float | None, seed: np.random.SeedSequence, workers: Workers
+) -> Null:
+    """Search null cohorts, each from `parts` patches, as the cohort was searched from its components.
+
+    `at_stake` is the smallest gap that passed every other check, if any did. Few null cohorts are drawn
+    when it is beyond doubt, or when no answer hangs on them.
+    """
+    most = int(np.clip(20_000 // len(space), 40, 200))
+    seeds = seed.spawn(most // 2 if at_stake is None else most)
+    search = partial(_best_gap, space, parts)
+    gaps = list(workers.map(search, seeds[: max(_FIRST_BATCH, most // 5)], "One-group cohorts"))
+    if at_stake is None or Null(np.array(gaps)).tail(at_stake) > _BEYOND_DOUBT:
+        gaps += workers.map(search, seeds[len(gaps) :], "More one-group cohorts")
+    return Null(np.array(gaps))
+
+
+def _best_gap(space: FeatureSpace, parts: int, seed: np.random.SeedSequence) -> float:
+    rng = np.random.default_rng(seed)
+    return search_afresh(space.rotated(rng), parts, np.inf, rng)[0].best_gap

@@ -1,0 +1,82 @@
+"""What a format's reader is given, and what it returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..errors import Notice
+from .preprocessing import Parcellation
+from .settings import GraphSettings, ReadSettings
+
+
+@dataclass(frozen=True)
+class Context:
+    """The user's choices. `expected` holds the numbers of regions that an earlier cohort allows."""
+
+    settings: ReadSettings = field(default_factory=ReadSettings)
+    graph: GraphSettings = field(default_factory=GraphSettings)
+    parcellation: Parcellation | None = None
+    expected: tuple[int, ...] = ()
+    alone: bool = True  # Whether this is the only file, so that it may hold a whole cohort.
+
+
+@dataclass(frozen=True)
+class FileArray:
+    """An array from a file, with all that the format says of it. What is left at None is inferred.
+
+    Attributes
+    ----------
+    values : array of 1 to 3 dimensions
+        Anything with `shape`, `dtype` and indexing by slices, so that large files can stay on disk.
+    kind : {"timeseries", "matrix", "vectors"}
+    regions, subjects : tuple of str
+        Names and ids.
+    header, index : tuple of str
+        The labels of a table's columns and rows, when it is not known what they label.
+    orientation, subject_axis, triangle : str
+        As in `ReadSettings`.
+    scale : {"fisher", "z statistic"}
+        Fisher's z is turned back into correlations.
+    nodes : {"listed", "implied"}
+        For a graph: whether its nodes are listed, or only implied by its edges. A graph may lack nodes
+        that others have.
+    coords : (R, 3) ndarray
+        Coordinates that the format defines as MNI.
+    notes : tuple of Notice
+        The message, without a full stop, is completed with the names of the files that it concerns.
+    remark : str
+        A few words for the cohort's description, on what was done to the values.
+    """
+
+    values: Any
+    kind: str | None = None
+    regions: tuple[str, ...] | None = None
+    subjects: tuple[str, ...] | None = None
+    header: tuple[str, ...] | None = None
+    index: tuple[str, ...] | None = None
+    orientation: str | None = None
+    subject_axis: str | None = None
+    triangle: str | None = None
+    scale: str | None = None
+    nodes: str | None = None
+    coords: np.ndarray | None = None
+    notes: tuple[Notice, ...] = ()
+    remark: str = ""
+
+    def take(self, start: int, stop: int) -> np.ndarray:
+        """The subjects from `start` to `stop` of a stack, on the first axis."""
+        if self.subject_axis == "last":
+            return np.moveaxis(np.asarray(self.values[..., start:stop]), -1, 0)
+        return np.asarray(self.values[start:stop])
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of a stack, with the subjects first."""
+        shape = tuple(self.values.shape)
+        return (shape[-1], *shape[:-1]) if self.subject_axis == "last" else shape
+
+
+def series(values: np.ndarray, regions: tuple[str, ...] | None, **known: Any) -> FileArray:
+    """A (frames, regions) time series."""
+    return FileArray(values, "timeseries", regions, orientation="regions-in-columns", **known)

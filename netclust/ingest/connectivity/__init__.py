@@ -1,0 +1,1 @@
+"""From series or matrices to the weight of each pair of regions."""

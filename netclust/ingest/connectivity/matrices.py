@@ -1,0 +1,116 @@
+"""One weight a pair from matrices, which may be triangular, directed or in Fisher's z."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError, Notice
+from ..arrays import FileArray
+from .batch import Batch, pairs
+
+_ROUNDED_TO_ZERO = 0.02  # A larger share of zeros makes a sparse graph, which may have isolated nodes.
+_LARGEST_Z = 5
+_FISHER_NAME = re.compile(r"fisher_?z", re.I)
+_ASYMMETRIC = Notice(
+    "Matrices that are not symmetric were made so, by averaging the two directions (by keeping either, if "
+    "binary)",
+    "The model is of undirected networks; if you expected symmetry, check the files.",
+)
+_COVARIANCE = Notice(
+    "Matrices look like covariances, since their diagonals vary",
+    "Regions with a strong signal then take most edges; correlations are the usual choice.",
+)
+
+
+def from_matrices(matrices: np.ndarray, about: FileArray, names: list[str]) -> Batch:
+    n_regions = matrices.shape[1]
+    rows, columns = pairs(n_regions)
+    if matrices.dtype.kind == "b":
+        matrices = matrices.view(np.uint8)
+    elif matrices.dtype != np.uint8:
+        matrices = matrices.astype(np.result_type(matrices.dtype.newbyteorder("="), np.float32), copy=False)
+    flat = matrices.reshape(len(matrices), -1)
+    weights, lower = flat.take(rows * n_regions + columns, 1), flat.take(columns * n_regions + rows, 1)
+    diagonal = matrices.diagonal(axis1=1, axis2=2)
+    if not np.array_equal(weights, lower):
+        weights, was_directed = _symmetrise(weights, lower)
+        about = replace(about, notes=about.notes + (_ASYMMETRIC,) * was_directed)
+    is_fisher = about.scale is None and (
+        _has_fisher_diagonal(diagonal, weights) or _FISHER_NAME.search(re.split(r"[/\\]", names[0])[-1])
+    )
+    if about.scale == "fisher" or is_fisher:
+        weights, about = np.tanh(weights), replace(about, scale="fisher", remark="Fisher's z turned into r")
+    silent = _silent_regions(weights, diagonal, names, about)
+    is_zero = weights == 0
+    if silent.any():
+        gone = silent[:, rows] | silent[:, columns]
+        weights, is_zero = np.where(gone, np.nan, weights), is_zero | gone
+    low, high = (float(extreme.reduce(weights, axis=None, initial=0)) for extreme in (np.fmin, np.fmax))
+    if (
+        low < 0
+        and about.scale is None
+        and (diagonal > 0).all()
+        and diagonal[0].std() > 0.1 * diagonal[0].mean()
+    ):
+        about = replace(about, notes=(*about.notes, _COVARIANCE))
+    return Batch(
+        weights,
+        silent,
+        about,
+        binary=(is_zero | (weights == 1)).all(axis=1),
+        empty=is_zero.all(axis=1),
+        extremes=(low, high),
+        unit_diagonal=bool((np.isclose(diagonal, 1, atol=1e-3) | silent).all()),
+    )
+
+
+def _has_fisher_diagonal(diagonal: np.ndarray, weights: np.ndarray) -> bool:
+    """Fisher's z of 1 is infinite, or large after rounding. Inverse distances have that diagonal too."""
+    if not np.isposinf(diagonal).any() or ((diagonal > 0) & (diagonal < _LARGEST_Z)).any():
+        return False
+    return bool(np.mean(abs(weights) > _LARGEST_Z) < 0.01)
+
+
+def _symmetrise(upper: np.ndarray, lower: np.ndarray) -> tuple[np.ndarray, bool]:
+    """One weight a pair, and whether any matrix was directed. A matrix may fill only one triangle."""
+    upper, lower = (side.astype(np.result_type(side, np.float32), copy=False) for side in (upper, lower))
+    largest = [np.fmax.reduce(abs(side), axis=1, keepdims=True, initial=0) for side in (upper, lower)]
+    is_blank = np.isnan(upper).all(axis=1, keepdims=True)
+    weights = np.where((largest[0] == 0) & ((largest[1] > 0) | is_blank), lower, upper)
+    differs = (abs(upper - lower) > 1e-4 * largest[0]) | (np.isnan(upper) != np.isnan(lower))
+    directed = np.flatnonzero((differs & (largest[0] > 0) & (largest[1] > 0)).any(axis=1))
+    for at in directed:
+        both = np.array([upper[at], lower[at]])
+        weights[at] = both.max(axis=0) if np.isin(both, (0, 1)).all() else both.mean(axis=0)
+    return weights, len(directed) > 0
+
+
+def _silent_regions(
+    weights: np.ndarray, diagonal: np.ndarray, names: list[str], about: FileArray
+) -> np.ndarray:
+    """Regions whose weights are all NaN, or all 0 in a matrix of correlations that has hardly any other 0."""
+    n_regions = diagonal.shape[1]
+    rows, columns = pairs(n_regions)
+    silent = np.zeros(diagonal.shape, bool)
+    if weights.dtype.kind != "f":
+        return silent
+    absent = ~np.isfinite(weights)
+    may_be_zeroed = np.count_nonzero(weights, axis=1) <= len(rows) - n_regions + 1
+    may_be_zeroed &= (about.nodes is None) & ((weights < 0).any(axis=1) | (diagonal == 1).any(axis=1))
+    for at in np.flatnonzero(absent.any(axis=1) | may_be_zeroed):
+        is_fractional = (abs(weights[at]) < 1).any(where=weights[at] != 0)
+        for marks in (absent[at] | ((weights[at] == 0) & may_be_zeroed[at] & is_fractional), absent[at]):
+            silent[at] = np.bincount(np.r_[rows[marks], columns[marks]], minlength=n_regions) == n_regions - 1
+            others = ~silent[at, rows] & ~silent[at, columns]
+            if (marks & others).sum() <= _ROUNDED_TO_ZERO * others.sum():
+                break
+        if len(gaps := np.flatnonzero(absent[at] & others)):
+            ends = [
+                about.regions[end] if about.regions else end + 1 for end in (rows[gaps[0]], columns[gaps[0]])
+            ]
+            raise InputError(
+                f"{names[at]} has a missing or infinite weight between regions {ends[0]} and {ends[1]}.\n"
+                "Write 0 where there is no connection; only whole regions may be missing."
+            )
+    return silent

@@ -1,0 +1,90 @@
+"""Correlations from time series."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ..arrays import FileArray
+from .batch import Batch, pairs
+
+_HCP_RUNS, _HCP_FRAMES = 4, 1200
+
+
+def from_series(stack: np.ndarray, about: FileArray, names: list[str], with_moments: bool) -> Batch:
+    rows, columns = pairs(stack.shape[2])
+    weights, silent, frames, moments = [], [], [], []
+    for values, name in zip(stack, names, strict=True):
+        values, is_silent = _usable_frames(np.ascontiguousarray(values, float), name, about.regions)
+        runs = _hcp_runs(values)
+        if len(runs) > 1:
+            about = replace(about, remark=f"{_HCP_RUNS} runs of {_HCP_FRAMES} frames standardised and joined")
+        scores = runs - runs.mean(axis=1, keepdims=True)
+        spread = np.sqrt(np.einsum("ktr,ktr->kr", scores, scores) / runs.shape[1])
+        is_silent |= ~(spread > 1e-12 * abs(runs[:, 0])).all(axis=0) | ~np.isfinite(spread).all(axis=0)
+        scores *= np.where(is_silent, 0, 1 / spread)[:, None]
+        scores = scores.reshape(values.shape)
+        # Rounding keeps equal correlations equal, whichever order the sums were taken in.
+        correlations = np.round((scores.T @ scores)[rows, columns] / len(scores), 13)
+        weights.append(np.where(is_silent[rows] | is_silent[columns], np.nan, correlations))
+        silent.append(is_silent)
+        frames.append(len(scores))
+        if with_moments:
+            moments.append(np.square(scores).T @ np.square(scores) / len(scores))
+    return Batch(
+        np.array(weights), np.array(silent), about, np.array(frames), np.array(moments) if moments else None
+    )
+
+
+def _usable_frames(
+    values: np.ndarray, name: str, regions: tuple[str, ...] | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Leave out censored frames, which hold no value at all, and find the regions that hold none."""
+    is_silent = np.zeros(values.shape[1], bool)
+    if not np.isfinite(values.sum()):
+        absent = np.isnan(values)
+        is_silent, is_censored = absent.all(axis=0), absent.all(axis=1)
+        gaps = np.argwhere(~np.isfinite(values) & ~is_silent & ~is_censored[:, None])
+        if len(gaps):
+            frame, region = gaps[0]
+            raise InputError(
+                f"{name} has a missing or infinite value at frame {frame + 1} of region "
+                f"{regions[region] if regions else region + 1}.\n"
+                "Fill it in, or blank that whole frame or region."
+            )
+        values = np.where(is_silent, 0, values[~is_censored])
+    if len(values) < 2:
+        raise InputError(f"{name} has fewer than two frames with values.\nRemove it, or copy it again.")
+    return values, is_silent
+
+
+def _hcp_runs(values: np.ndarray) -> np.ndarray:
+    """(runs, frames, R). HCP's node time series join four runs that are demeaned but not scaled."""
+    if len(values) == _HCP_RUNS * _HCP_FRAMES:
+        runs = values.reshape(_HCP_RUNS, _HCP_FRAMES, -1)
+        if (abs(runs.mean(axis=1)) <= 2e-3 * runs[:, ::10].std(axis=1)).all():
+            return runs
+    return values[None]
+
+
+def refine(
+    correlations: np.ndarray, frames: int, moments: np.ndarray | None, method: str, name: str
+) -> np.ndarray:
+    """Shrink one subject's (R, R) Pearson correlations, or make them partial, or both."""
+    size = len(correlations)
+    if moments is not None:  # Ledoit and Wolf (2004), for standardised signals.
+        squares = np.square(correlations).sum()
+        weight = min(1.0, max(0.0, (moments.sum() - squares) / frames / max(squares - size, 1e-300)))
+        correlations = (1 - weight) * correlations + weight * np.eye(size)
+    if method.startswith("partial"):
+        spectrum, vectors = np.linalg.eigh(correlations)
+        if spectrum[0] < 1e-9 * spectrum[-1]:
+            raise InputError(
+                f"{name} has too few independent frames ({frames}) for partial correlations among {size} "
+                "regions.\n"
+                "Use --connectivity partial-ledoit-wolf."
+            )
+        precision = (vectors / spectrum) @ vectors.T
+        scale = np.sqrt(precision.diagonal())
+        correlations = -precision / np.outer(scale, scale)
+    return correlations

@@ -1,0 +1,55 @@
+"""From a stack of series or matrices to the weight of each pair of regions."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...wording import some
+from ..arrays import Context, FileArray
+from ..layout import evidence
+from ..layout.survey import ROWS
+from ..limits import BATCH_VALUES, require_regions
+from .batch import Batch
+from .matrices import from_matrices
+from .series import from_series
+
+
+def measure(stack: FileArray, name: str, context: Context) -> Iterator[Batch]:
+    """The connectivity of a settled stack, a few subjects at a time."""
+    size = max(1, BATCH_VALUES // max(1, int(np.prod(stack.shape[1:]))))
+    for start in range(0, stack.shape[0], size):
+        values = stack.take(start, start + size)
+        ids = stack.subjects and stack.subjects[start : start + size]
+        about = replace(stack, values=None, header=None, index=None, subjects=ids)
+        names = [
+            name if stack.shape[0] == 1 else f"Subject {start + at + 1} of {name}"
+            for at in range(len(values))
+        ]
+        if stack.kind == "timeseries":
+            values = values.transpose(0, 2, 1) if stack.orientation == ROWS else values
+            _check_regions(about, values.shape[2], name)
+            yield from_series(values, about, names, "ledoit-wolf" in context.graph.connectivity)
+        else:
+            if stack.kind == "vectors":
+                require_regions(evidence.side_of_triangle(values.shape[1]) or 0, name)
+                values = evidence.unfold(values, str(stack.triangle))
+            _check_regions(about, values.shape[2], name)
+            yield from_matrices(values, about, names)
+
+
+def _check_regions(about: FileArray, n_regions: int, name: str) -> None:
+    require_regions(n_regions, name)
+    if about.regions is None:
+        return
+    if len(about.regions) != n_regions:
+        raise InputError(
+            f"{name} names {len(about.regions)} regions, but holds {n_regions}.\nMend the names."
+        )
+    if repeated := [repr(region) for region, times in Counter(about.regions).items() if times > 1]:
+        raise InputError(
+            f"{name} has more than one region named {some(repeated)}.\n"
+            "Give each its own name, or remove the header."
+        )

@@ -1,0 +1,1 @@
+"""Orientation, subject axis and triangle."""

@@ -1,0 +1,216 @@
+"""Deciding what an array is: which kind of data, and which axis holds the subjects."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...wording import shape_of
+from ..arrays import Context, FileArray
+from ..limits import require_subjects
+from ..text.cells import NotNumbers, counts_up, is_number
+from . import evidence
+
+LOOKED_AT = 8
+TRIANGLES = (
+    "--triangle upper (numpy.triu_indices, R's lower.tri, MATLAB's squareform), lower-with-diagonal "
+    "(nilearn) or lower (nilearn with discard_diagonal)"
+)
+
+
+def as_stack(content: FileArray, name: str, context: Context) -> FileArray:
+    """The content with an axis of subjects, and with its kind. A square that could be either stays None."""
+    values, settings = content.values, context.settings
+    if values.dtype.kind not in "biuf":
+        raise NotNumbers(f"{name} holds {values.dtype} values, not real numbers.\nSave it as numbers.")
+    if len(values.shape) > 3 or (len(values.shape) == 3 and 1 in values.shape[1:]):
+        values = np.squeeze(values[...])
+    if not 1 <= len(values.shape) <= 3 or (math.prod(values.shape) < 2 and content.nodes is None):
+        raise NotNumbers(
+            f"{name} has the shape ({shape_of(values.shape)}).\n"
+            "A subject is a table of frames and regions or a square matrix; a cohort has one more axis."
+        )
+    asked = "matrix" if settings.kind == "edges" else settings.kind
+    content = replace(content, values=values, kind=content.kind or asked)
+    if len(values.shape) == 3:
+        stack = _three_axes(content, name, context)
+    elif content.kind in (None, "vectors") and (vectors := _as_vectors(content, name, context)):
+        stack = vectors
+    else:
+        stack = _one_subject(content, name)
+    require_subjects(stack.shape[0], name)
+    if stack.kind == "matrix" and stack.shape[1] != stack.shape[2]:
+        raise InputError(
+            f"{name} has the shape {shape_of(values.shape)}, but a connectivity matrix is square.\n"
+            "It may be cut off. If it holds time series, leave out --kind."
+        )
+    if stack.subjects is not None and len(stack.subjects) != stack.shape[0]:
+        raise InputError(
+            f"{name} lists {len(stack.subjects)} ids, but holds {stack.shape[0]} subjects.\n"
+            "Mend the list, or set --subject-axis."
+        )
+    return stack
+
+
+def _one_subject(content: FileArray, name: str) -> FileArray:
+    values = np.asarray(content.values[...])
+    if values.ndim == 1:
+        raise NotNumbers(f"{name} holds one row of {len(values)} numbers.\nA subject needs several regions.")
+    header, index = content.header or (), content.index or ()
+    is_labelled_alike = len(set(index)) == len(index) > 0 and sorted(header) == sorted(index)
+    if is_labelled_alike and header != index:
+        values = values[[index.index(region) for region in header]]
+    kind = content.kind
+    if kind is None and values.shape[0] != values.shape[1]:
+        if evidence.holds_matrix(values):
+            raise InputError(
+                f"{name} looks like a connectivity matrix, but has the shape {shape_of(values.shape)}.\n"
+                "It may be cut off, or have an extra row or column. Make it square, or copy it again."
+            )
+        kind = "timeseries"
+    elif kind is None and (evidence.is_matrix(values) or (is_labelled_alike and not counts_up(index))):
+        kind = "matrix"
+    return replace(content, values=values[None], kind=kind, subject_axis="first")
+
+
+def _as_vectors(content: FileArray, name: str, context: Context) -> FileArray | None:
+    """The content as rows of vectorised matrices, if that is what it is."""
+    shape, settings = content.values.shape, context.settings
+    if len(shape) == 1 or 1 in shape:
+        if not _can_fold(length := math.prod(shape)):
+            raise NotNumbers(
+                f"{name} holds a single row or column of {length} numbers, which fill no triangle of a "
+                "matrix.\n"
+                "It may be cut off, or not be a subject. Remove it, or copy it again."
+            )
+        return replace(
+            content,
+            values=np.asarray(content.values[...]).reshape(1, -1),
+            kind="vectors",
+            subject_axis="first",
+        )
+    axis = content.subject_axis or settings.subject_axis
+    if axis is None and len(content.subjects or ()) > 1:
+        axis = "first" if len(content.subjects or ()) == shape[0] else "last"
+    is_stated = content.kind == "vectors" or bool(settings.triangle or axis)
+    options = [
+        replace(content, kind="vectors", subject_axis=side, subjects=content.subjects or _as_ids(labels))
+        for side, length, labels in (("first", shape[1], content.index), ("last", shape[0], content.header))
+        if axis in (None, side) and _can_fold(length)
+    ]
+    if not is_stated and not (options and _may_be_cohort(content, context)):
+        return None
+    for option in options:
+        if triangle := evidence.find_triangle(option.take(0, 64), settings.triangle):
+            return replace(option, triangle=triangle)
+    if is_stated and not options:
+        raise InputError(
+            f"{name} has the shape {shape_of(shape)}, whose rows fill no matrix or triangle of one.\n"
+            "Check --kind and --subject-axis."
+        )
+    if not is_stated and evidence.side_of_triangle(shape[1]) and shape[1] > shape[0]:
+        raise InputError(
+            f"{name} ({shape_of(shape)}) may be one subject's time series, or one vectorised matrix a row.\n"
+            f"Say --kind timeseries, or give the order of the values: {TRIANGLES}."
+        )
+    return options[0] if is_stated else None
+
+
+def _as_ids(labels: tuple[str, ...] | None) -> tuple[str, ...] | None:
+    return None if not labels or counts_up(labels) else labels
+
+
+def _may_be_cohort(content: FileArray, context: Context) -> bool:
+    """Whether a table could be anything but the series or the matrix of one subject."""
+    shape = content.values.shape
+    if not context.alone or content.subjects or context.settings.orientation or shape[0] == shape[1]:
+        return False
+    corner = np.asarray(content.values[:400, :400])
+    is_named = names_regions(content.header) and not names_regions(content.index)
+    # Along a vectorised matrix neighbours may resemble each other too, so only the rows can show time.
+    return not (is_named or set(shape) & set(context.expected) or evidence.is_time([corner]))
+
+
+def _can_fold(length: int) -> bool:
+    return evidence.side_of_triangle(length) is not None or (length > 8 and math.isqrt(length) ** 2 == length)
+
+
+def _three_axes(content: FileArray, name: str, context: Context) -> FileArray:
+    shape = content.values.shape
+    axis = content.subject_axis or context.settings.subject_axis
+    options = [replace(content, subject_axis=side) for side in ("first", "last") if axis in (None, side)]
+    if content.subjects is not None:
+        options = [option for option in options if option.shape[0] == len(content.subjects)] or options
+    squares = [option for option in options if option.shape[1] == option.shape[2]]
+    if content.kind != "timeseries":
+        tests = (evidence.is_symmetric, evidence.is_matrix, lambda _: content.kind == "matrix")
+        for test in tests:
+            passed = [
+                option
+                for option in squares
+                if np.mean([test(one) for one in option.take(0, LOOKED_AT)]) > 0.5
+            ]
+            if len(passed) == 1:
+                return replace(passed[0], kind="matrix")
+            if passed:
+                raise _unclear_axis(name, shape)
+        if content.kind == "matrix":
+            return options[0]
+    chosen = options[0] if len(options) == 1 or shape[0] == 1 else _series_stack(*options, name=name)
+    is_square = chosen.shape[1] == chosen.shape[2]
+    return replace(chosen, kind=content.kind or (None if is_square else "timeseries"))
+
+
+def _series_stack(first: FileArray, last: FileArray, *, name: str) -> FileArray:
+    """Subjects come first, as in (n, frames, R), unless the first axis behaves as frames or regions do."""
+    values = np.asarray(first.values[:200, :400, :200], float)
+    by_first, by_last = list(values[:LOOKED_AT]), list(np.moveaxis(values, -1, 0)[:LOOKED_AT])
+    if evidence.is_time(by_last) or values.shape[2] < 3:
+        _require_outer_subjects(values, name)
+        return last
+    if evidence.is_time(by_first):  # The regions are the axis along which signals are correlated.
+        return (
+            last
+            if evidence.coupling([table.T for table in by_last]) > 2 * evidence.coupling(by_first)
+            else first
+        )
+    has_regions_between = (
+        evidence.coupling([table - np.nan_to_num(table).mean(axis=1, keepdims=True) for table in by_last]) > 3
+    )
+    if evidence.is_time([table.T for table in by_first]):
+        _require_outer_subjects(values.T, name)
+    elif has_regions_between:
+        raise _unclear_axis(name, first.shape)
+    return first
+
+
+def _require_outer_subjects(values: np.ndarray, name: str) -> None:
+    """Refuse (frames, R, n) values whose subjects are far more correlated than their regions."""
+    regions, subjects = (evidence.coupling(list(np.moveaxis(values, at, 0)[:LOOKED_AT])) for at in (2, 1))
+    if subjects > 2 * regions:
+        raise InputError(
+            f"{name} seems to have its subjects on the middle axis.\n"
+            "Move them to the first axis. If they are first or last, say so with --subject-axis."
+        )
+
+
+def _unclear_axis(name: str, shape: Sequence[int]) -> InputError:
+    return InputError(
+        f"{name} has the shape {shape_of(shape)}, and its values do not show which axis holds the subjects.\n"
+        "Say --subject-axis first or --subject-axis last."
+    )
+
+
+def names_regions(labels: Sequence[str] | None) -> bool:
+    """Whether labels are more than a count of frames or their times."""
+    if not labels or counts_up(labels):
+        return False
+    if all(re.fullmatch(r"[\d.,:eE+ -]+", label) for label in labels):
+        if not all(map(str.isdecimal, labels)):
+            return False
+        steps = np.diff([float(label) for label in labels])
+        return len(set(steps)) > 1 and (steps == 1).mean() < 0.6  # Frames may be censored.
+    return not any(map(is_number, labels[:1])) or not is_number(labels[-1])

@@ -1,0 +1,1 @@
+"""One module a producer: its names, its other files, and what it leaves beside a scan."""

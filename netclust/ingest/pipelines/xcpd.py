@@ -1,0 +1,40 @@
+"""XCP-D's censored frames."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ..arrays import FileArray
+from ..source import Source
+from ..text import cells
+
+_SERIES = re.compile(r"sub-.*(_timeseries|_desc-denoised(Smoothed)?_bold)")
+
+
+def without_outliers(content: FileArray, source: Source) -> FileArray:
+    """XCP-D may keep interpolated values in the frames that its outliers file censors."""
+    if not _SERIES.fullmatch(source.stem):
+        return content
+    run = re.split(r"_(?:space|atlas|seg|res|den|desc|stat)-|_timeseries", source.stem)[0]
+    names = (f"{run}_outliers.tsv", f"{run}_desc-dcan_outliers.tsv")
+    outliers = next(filter(None, map(source.beside, names)), None)
+    if outliers is None:
+        return content
+    rows = [
+        line.split("\t") for _, line in cells.numbered_lines(cells.decode(outliers.read(), outliers.name)[0])
+    ]
+    column = rows[0].index("framewise_displacement") if "framewise_displacement" in rows[0] else 0
+    kept = np.array([float(row[column]) == 0 for row in rows[1:]], bool)
+    content = replace(
+        content, kind="timeseries", orientation="regions-in-columns", remark="without censored frames"
+    )
+    if len(content.values) == len(kept):
+        return replace(content, values=content.values[kept], index=None)
+    if len(content.values) != kept.sum():
+        raise InputError(
+            f"{source.name} has {len(content.values)} frames, but {outliers.parts[-1]} lists {len(kept)} and "
+            f"keeps {kept.sum()}.\nOne of them may be cut off: copy both again."
+        )
+    return content

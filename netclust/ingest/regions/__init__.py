@@ -1,0 +1,1 @@
+"""Atlases, label files and coordinates, and matching them to the data."""

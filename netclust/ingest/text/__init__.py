@@ -1,0 +1,1 @@
+"""Cells, numbers and headers of text files."""

@@ -1,0 +1,235 @@
+"""A block of numbers in text: finding its titles, header and row labels, and parsing it."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ..arrays import FileArray
+from . import cells
+
+Lines = list[tuple[int, str]]
+
+_COMPILED_FROM = 400_000  # Characters; below this, loading the compiled parser costs more than it saves.
+_MOST_TITLES = 30
+_INDEX_NAMES = re.compile(
+    r"|unnamed: 0|index|idx|row|#|time|times|t|time ?\(s\)|seconds|time_?points?|frames?|tr|vol|volumes?"
+    r"|node|roi|region|label|name|parcel|file|sub-brick|id|subject|subject_?id|participant_id",
+    re.I,
+)
+
+
+def read_grid(lines: Lines, comments: list[str], delimiter: str, name: str, decimal: str | None) -> FileArray:
+    """The numbers of `lines`. `comments` are the `#` lines above them, one of which may be the header."""
+    sample = [cells.split(line, delimiter) for _, line in lines[len(lines) // 3 :: max(1, len(lines) // 5)]]
+    width = Counter(map(len, sample)).most_common(1)[0][0]
+    sample = [row for row in sample if len(row) == width]
+    n_labels = next((at for at in range(width) if any(_is_value(row[at]) for row in sample)), width)
+    words = [at for at in range(width) if _is_text_column(sample, at)]
+    if n_labels == width:
+        raise cells.NotNumbers(
+            f"{name} has text, such as {sample[0][-1][:30]!r}, where rows of numbers should be.\n"
+            "It may be cut off. Copy it again, or remove it if it is no subject."
+        )
+    if n_labels > 2 or len(words) > n_labels or (n_labels and width - n_labels < 3):
+        raise cells.NotNumbers(
+            f"{name} has text, such as {sample[0][words[-1]][:30]!r}, in column {words[-1] + 1} of {width}.\n"
+            "Only the first columns may hold labels. Remove that column, or the file if it is no subject."
+        )
+    start, header = _find_start(lines, delimiter, width, n_labels, name)
+    values, labels = parse_lines(lines[start:], delimiter, width, n_labels, name, decimal)
+    cells.require_no_total(labels, name)
+    first = cells.split(lines[start][1], delimiter)
+    if header is None and not labels and (matrix := _without_diagonal(values)) is not None:
+        return FileArray(matrix, "matrix")
+    if header is None and _is_numeric_header(values, first):
+        header, values, labels = first, values[1:], labels[1:]
+    header = header or _commented_header(comments, delimiter, width, n_labels)
+    if header is not None and len(header) < width:
+        header = [*header, ""] if not first[-1] else [""] * (width - len(header)) + header
+    content = FileArray(
+        values, header=tuple(header[n_labels:]) if header else None, index=tuple(labels) or None
+    )
+    ends_in_separator = not any(row[-1] for row in sample) and np.isnan(values[:, -1]).all()
+    if ends_in_separator and not (header and header[-1]) and not _has_blank_diagonal(values):
+        content = _without_column(content, -1)
+    return (
+        content if labels else _without_index(content, [line for _, line in lines[-len(values) :]], delimiter)
+    )
+
+
+def _is_value(cell: str) -> bool:
+    return cells.is_number(cell) or cells.is_missing(cell)
+
+
+def _is_text_column(sample: list[list[str]], at: int) -> bool:
+    return not any(_is_value(row[at]) for row in sample)
+
+
+def _find_start(
+    lines: Lines, delimiter: str, width: int, n_labels: int, name: str
+) -> tuple[int, list[str] | None]:
+    """The position of the first line of numbers, and the header above it."""
+    header = None
+    for position, (_, line) in enumerate(lines[:_MOST_TITLES]):
+        row = cells.split(line, delimiter)
+        numbers = [cell for cell in row if cells.is_number(cell)]
+        whole = all(cell.isdigit() for cell in numbers)
+        if (
+            len(row) == width - 1
+            and whole
+            and len(set(numbers)) == len(row) > 2
+            and position < len(lines) - 1
+        ):
+            header = row  # R writes no name above the row names.
+        elif numbers and (
+            all(map(_is_value, row[n_labels:])) or (not whole and 2 * len(numbers) >= len(row))
+        ):
+            if n_labels or _is_value(row[0]) or not whole:
+                return position, header
+            header = row
+        elif len(row) == width and all(map(cells.is_missing, row[n_labels:])) and any(row[n_labels:]):
+            return position, header
+        elif sum(map(bool, row)) > (width > 1):
+            if not width - max(1, n_labels) <= len(row) <= width + (row[-1] == ""):
+                header = None
+                if delimiter != cells.SPACES and len(row) > 2 and 2 * len(row) > width:
+                    raise InputError(
+                        f"{name} names {len(row)} columns on line {lines[position][0]}, but has {width}.\n"
+                        "Mend the header, or remove it."
+                    )
+            elif header is None or len(set(row)) >= len(set(header)):  # Not a second row of units.
+                header = row[:width]
+    raise cells.NotNumbers(f"{name} does not begin with numbers.\nRemove it, or narrow --subjects.")
+
+
+def parse_lines(
+    lines: Lines, delimiter: str, width: int, n_labels: int, name: str, decimal: str | None
+) -> tuple[np.ndarray, list[str]]:
+    """The numbers of lines with `width` cells, and the last of the `n_labels` cells that begin each."""
+    texts = [line for _, line in lines]
+    if n_labels == 0 and decimal != "comma" and (values := _parse_plain(texts, width, delimiter)) is not None:
+        return values, []
+    rows = [cells.split(line, delimiter) for line in texts]
+    for (at, _), row in zip(lines, rows, strict=True):
+        if len(row) < width or any(row[width:]):
+            raise InputError(
+                f"{name} has {len(row)} values on line {at}, but {width} on most lines.\n"
+                "It may be cut off or damaged: mend that line, or copy the file again."
+            )
+    every = (cell for row in rows for cell in row[n_labels:])
+    decimal = decimal or cells.find_decimal(every, name)
+    values = np.empty((len(rows), width - n_labels))
+    for (at, _), row, parsed in zip(lines, rows, values, strict=True):
+        numbers = [cells.to_number(cell, decimal) for cell in row[n_labels:width]]
+        for cell, number in zip(row[n_labels:], numbers, strict=False):
+            if number is None and not cells.is_missing(cell):
+                raise InputError(
+                    f"{name} holds {cell[:30]!r} on line {at}, where a number should be.\n"
+                    "Mend or remove that line."
+                )
+        parsed[:] = [np.nan if number is None else number for number in numbers]
+    return values, [row[n_labels - 1] for row in rows] if n_labels else []
+
+
+def _parse_plain(lines: list[str], width: int, delimiter: str) -> np.ndarray | None:
+    if len(lines) * len(lines[0]) >= _COMPILED_FROM:
+        from .numbers import parse_block
+
+        if (values := parse_block(lines, width, delimiter)) is not None:
+            return values
+    if "n/a" in lines[-1]:
+        lines = [line.replace("n/a", "nan") for line in lines]
+    try:
+        values = np.loadtxt(
+            lines, delimiter=delimiter.strip(" ") or None, comments=None, quotechar='"', ndmin=2
+        )
+    except ValueError:
+        return None
+    return values if values.shape == (len(lines), width) else None
+
+
+def _has_even_steps(line: np.ndarray) -> bool:
+    steps = np.diff(line)
+    return len(line) > 3 and steps[0] > 0 and np.allclose(steps, steps.mean(), rtol=0.02, atol=0)
+
+
+def _has_blank_diagonal(values: np.ndarray) -> bool:
+    return values.shape[0] == values.shape[1] > 2 and bool(np.isnan(values.diagonal()).all())
+
+
+def _without_diagonal(values: np.ndarray) -> np.ndarray | None:
+    """The values, if they are a bare matrix whose diagonal is blank.
+
+    Its first row and column would pass for labels around an empty corner. If it fills only one triangle,
+    a whole row is blank and has been passed over, and the rest would pass for a smaller matrix.
+    """
+    if _has_blank_diagonal(values):
+        return None if (np.diff(values[0, 1:]) > 0).all() else values
+    if values.shape[1] == len(values) + 1 > 3:
+        blank, below = np.full((1, values.shape[1]), np.nan), np.tri(values.shape[1], k=-1, dtype=bool)
+        for matrix, filled, side in ((np.r_[blank, values], below, -1), (np.r_[values, blank], below.T, 1)):
+            if np.array_equal(~np.isnan(matrix), filled) and np.ptp(matrix.diagonal(side)) > 0:
+                return matrix
+    return None
+
+
+def _are_labels(line: np.ndarray, rest: np.ndarray) -> bool:
+    """Whether a row or column numbers the others: even steps, or distinct whole numbers among fractions."""
+    if len(line) < 3 or not rest.size or not np.isfinite(line).all() or len(set(line.tolist())) < len(line):
+        return False
+    if _has_even_steps(line):
+        return True
+    if line.min() < 0 or (line % 1).any():
+        return False
+    others = rest[:20, :20]
+    others = others[np.isfinite(others) & (others != 0)]
+    is_square = rest.shape[0] == rest.shape[1] and np.array_equal(rest, rest.T)
+    return bool(is_square or (others.size and np.mean(others % 1 != 0) > 0.6))
+
+
+def _is_numeric_header(values: np.ndarray, first: list[str]) -> bool:
+    if len(values) < 2:
+        return False
+    filled = np.flatnonzero([bool(cell) for cell in first[len(first) - values.shape[1] :]])
+    if _are_labels(values[0, filled], values[1:, filled]):
+        return True
+    is_square = values.shape[0] == values.shape[1] > 3  # Labels on both sides, and a number in the corner.
+    return is_square and np.array_equal(values[0], values[:, 0]) and _has_even_steps(values[0, 1:])
+
+
+def _commented_header(comments: list[str], delimiter: str, width: int, n_labels: int) -> list[str] | None:
+    candidates = []
+    for line in comments:
+        for row in (cells.split(line.lstrip("# "), delimiter), line.split()):
+            names = [cell for cell in (cell.lstrip("# ") for cell in row) if cell]
+            if width - max(n_labels, line.endswith(delimiter)) <= len(names) <= width:
+                candidates.append(names)
+    return next((names for names in candidates if len(set(names)) == len(names)), None)
+
+
+def _without_column(content: FileArray, at: int) -> FileArray:
+    kept = slice(1, None) if at == 0 else slice(None, -1)
+    return replace(content, values=content.values[:, kept], header=content.header and content.header[kept])
+
+
+def _without_index(content: FileArray, lines: list[str], delimiter: str) -> FileArray:
+    """Set aside a first column of numbers that only labels the rows, or that is empty."""
+    values, header = content.values, content.header
+    if values.shape[1] < 2:
+        return content
+    column = values[:, 0]
+    if np.isnan(column).all() and not cells.split(lines[0], delimiter)[0] and not (header and header[0]):
+        return _without_index(
+            _without_column(content, 0), [line.partition(delimiter)[2] for line in lines], delimiter
+        )
+    is_named_so = header is not None and _INDEX_NAMES.fullmatch(header[0]) and len(set(column)) == len(column)
+    is_like_header = header is not None and [cells.to_number(cell, "point") for cell in header[1:]] == list(
+        column
+    )
+    if is_named_so or is_like_header or _are_labels(column, values[:, 1:]):
+        index = tuple(cells.split(line, delimiter)[0] for line in lines)
+        return replace(_without_column(content, 0), index=index)
+    return content
