@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..clusters.clustering import Clustering
+from ..dimensions.records import Correlates, Dimensions
 from ..errors import Notice
 from ..ingest.connectomes import Connectomes
 from ..posterior.draws import Posterior
@@ -103,6 +104,15 @@ class NetworkResult(Result):
         Posterior mean of each edge's probability over a cluster's subjects, and the share who have it.
     dense_shares : (clusters,) array
         Posterior mean share of pairs with edge probability above 0.05.
+    dimensions : Dimensions or None
+    correlates : Correlates or None
+        None in runs of format version 1, as are the weights below.
+    finding : str
+        The verdict's sentence on the dimensions and their correlates.
+    mean_weights : (clusters, regions, regions) array or None
+        Each cluster's mean correlations or other weights, after any adjustment. None for binary input.
+    reference_weights : (regions, regions) array or None
+        The same for the reference subjects, if there are any.
     """
 
     cohort: Connectomes
@@ -110,6 +120,11 @@ class NetworkResult(Result):
     edge_probabilities: np.ndarray
     edge_frequencies: np.ndarray
     dense_shares: np.ndarray
+    dimensions: Dimensions | None = None
+    correlates: Correlates | None = None
+    finding: str = ""
+    mean_weights: np.ndarray | None = None
+    reference_weights: np.ndarray | None = None
 
     @property
     def subject_ids(self) -> tuple[str, ...]:
