@@ -12,13 +12,19 @@ from .settings import GraphSettings, ReadSettings
 
 @dataclass(frozen=True)
 class Context:
-    """The user's choices. `expected` holds the numbers of regions that an earlier cohort allows."""
+    """The user's choices.
+
+    For new subjects, `expected` holds the numbers of regions that the earlier cohort allows, and `earlier`
+    how its files were read. Unless `repeats` is "separate", each task of a person is a scan of its own.
+    """
 
     settings: ReadSettings = field(default_factory=ReadSettings)
     graph: GraphSettings = field(default_factory=GraphSettings)
     parcellation: Parcellation | None = None
     expected: tuple[int, ...] = ()
     alone: bool = True  # Whether this is the only file, so that it may hold a whole cohort.
+    earlier: ReadSettings | None = None
+    repeats: str = "separate"
 
 
 @dataclass(frozen=True)
@@ -36,8 +42,10 @@ class FileArray:
         The labels of a table's columns and rows, when it is not known what they label.
     orientation, subject_axis, triangle : str
         As in `ReadSettings`.
-    scale : {"fisher", "z statistic"}
-        Fisher's z is turned back into correlations.
+    scale : {"fisher", "z statistic", "other"}
+        Fisher's z is turned back into correlations. The other two are known to be no correlations.
+    scale_reason : str
+        How the scale is known, in words that can follow "because".
     nodes : {"listed", "implied"}
         For a graph: whether its nodes are listed, or only implied by its edges. A graph may lack nodes
         that others have.
@@ -63,6 +71,7 @@ class FileArray:
     coords: np.ndarray | None = None
     notes: tuple[Notice, ...] = ()
     remark: str = ""
+    scale_reason: str = ""
 
     def take(self, start: int, stop: int) -> np.ndarray:
         """The subjects from `start` to `stop` of a stack, on the first axis."""

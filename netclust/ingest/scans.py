@@ -34,7 +34,8 @@ _ERRORS_SHOWN = 200
 class Scan:
     """A file or a Python object, and the id that its name gives. Scans with one id are runs of one subject.
 
-    `is_conventional` says that its producer writes time series as frames × regions.
+    `is_conventional` says that its producer writes time series as frames × regions. `person` is whose
+    scan it is, where the path follows the conventions of BIDS or HCP.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Scan:
     source: Source | None = None
     value: Any = None
     is_conventional: bool = False
+    person: str | None = None
 
 
 Reading = tuple[Scan, list[Batch]]

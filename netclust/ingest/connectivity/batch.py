@@ -27,6 +27,7 @@ class Batch:
     empty: np.ndarray | None = None
     extremes: tuple[float, float] = (-1.0, 1.0)
     unit_diagonal: bool = False
+    diagonal: np.ndarray | None = None  # (m, R), for matrices that were stored with one.
 
     def __len__(self) -> int:
         return len(self.silent)

@@ -11,19 +11,18 @@ from .batch import Batch, pairs
 
 _ROUNDED_TO_ZERO = 0.02  # A larger share of zeros makes a sparse graph, which may have isolated nodes.
 _LARGEST_Z = 5
+# Fisher's z of 0.999, 0.9999, ... (Workbench's 7.254 is that of 0.999999), and of 1 less a rounding error.
+_CUT_OFF_Z = np.arctanh(1 - np.r_[10.0 ** -np.arange(3, 17), 2.0 ** -np.array([22, 23, 24, 51, 52, 53])])
 _FISHER_NAME = re.compile(r"fisher_?z", re.I)
 _ASYMMETRIC = Notice(
     "Matrices that are not symmetric were made so, by averaging the two directions (by keeping either, if "
     "binary)",
     "The model is of undirected networks; if you expected symmetry, check the files.",
 )
-_COVARIANCE = Notice(
-    "Matrices look like covariances, since their diagonals vary",
-    "Regions with a strong signal then take most edges; correlations are the usual choice.",
-)
 
 
-def from_matrices(matrices: np.ndarray, about: FileArray, names: list[str]) -> Batch:
+def from_matrices(matrices: np.ndarray, about: FileArray, names: list[str], stated: str) -> Batch:
+    """The batch of (m, R, R) matrices. `stated` is what the user says that they hold, or "auto"."""
     n_regions = matrices.shape[1]
     rows, columns = pairs(n_regions)
     if matrices.dtype.kind == "b":
@@ -36,24 +35,16 @@ def from_matrices(matrices: np.ndarray, about: FileArray, names: list[str]) -> B
     if not np.array_equal(weights, lower):
         weights, was_directed = _symmetrise(weights, lower)
         about = replace(about, notes=about.notes + (_ASYMMETRIC,) * was_directed)
-    is_fisher = about.scale is None and (
-        _has_fisher_diagonal(diagonal, weights) or _FISHER_NAME.search(re.split(r"[/\\]", names[0])[-1])
-    )
-    if about.scale == "fisher" or is_fisher:
-        weights, about = np.tanh(weights), replace(about, scale="fisher", remark="Fisher's z turned into r")
+    about = _with_scale(about, diagonal, weights, names[0], stated)
+    if about.scale == "fisher":
+        weights, about = np.tanh(weights), replace(about, remark="Fisher's z turned into r")
     silent = _silent_regions(weights, diagonal, names, about)
     is_zero = weights == 0
     if silent.any():
         gone = silent[:, rows] | silent[:, columns]
         weights, is_zero = np.where(gone, np.nan, weights), is_zero | gone
     low, high = (float(extreme.reduce(weights, axis=None, initial=0)) for extreme in (np.fmin, np.fmax))
-    if (
-        low < 0
-        and about.scale is None
-        and (diagonal > 0).all()
-        and diagonal[0].std() > 0.1 * diagonal[0].mean()
-    ):
-        about = replace(about, notes=(*about.notes, _COVARIANCE))
+    has_diagonal = about.nodes is None and about.triangle not in ("upper", "lower")
     return Batch(
         weights,
         silent,
@@ -62,14 +53,38 @@ def from_matrices(matrices: np.ndarray, about: FileArray, names: list[str]) -> B
         empty=is_zero.all(axis=1),
         extremes=(low, high),
         unit_diagonal=bool((np.isclose(diagonal, 1, atol=1e-3) | silent).all()),
+        diagonal=diagonal.astype(float) if has_diagonal else None,
     )
 
 
+def _with_scale(
+    about: FileArray, diagonal: np.ndarray, weights: np.ndarray, name: str, stated: str
+) -> FileArray:
+    """Add what the user, the file's name or the diagonal says of the scale."""
+    if stated != "auto":
+        scale = {"z": "fisher", "other": about.scale if about.scale == "z statistic" else "other"}.get(stated)
+        return replace(about, scale=scale, scale_reason=f"--weights {stated} says so")
+    if about.scale is not None:
+        return about
+    if _FISHER_NAME.search(re.split(r"[/\\]", name)[-1]):
+        return replace(about, scale="fisher", scale_reason="the files are named so")
+    if _has_fisher_diagonal(diagonal, weights):
+        return replace(about, scale="fisher", scale_reason="their diagonal is Fisher's z of 1")
+    return about
+
+
 def _has_fisher_diagonal(diagonal: np.ndarray, weights: np.ndarray) -> bool:
-    """Fisher's z of 1 is infinite, or large after rounding. Inverse distances have that diagonal too."""
-    if not np.isposinf(diagonal).any() or ((diagonal > 0) & (diagonal < _LARGEST_Z)).any():
+    """Fisher's z of 1 is infinite, or that of the number below 1 at which a program cuts off r.
+
+    Inverse distances have an infinite diagonal too, but are large elsewhere.
+    """
+    own = diagonal[diagonal > 0].astype(float)
+    if not own.size or np.mean(abs(weights) > _LARGEST_Z) >= 0.01:
         return False
-    return bool(np.mean(abs(weights) > _LARGEST_Z) < 0.01)
+    if np.isinf(own).any():
+        return bool(own.min() >= _LARGEST_Z)
+    is_cut_off = abs(np.unique(own)[:, None] - _CUT_OFF_Z).min(axis=1) < 0.005
+    return bool(is_cut_off.all() and np.ptp(own) < 1)
 
 
 def _symmetrise(upper: np.ndarray, lower: np.ndarray) -> tuple[np.ndarray, bool]:

@@ -37,7 +37,7 @@ def measure(stack: FileArray, name: str, context: Context) -> Iterator[Batch]:
                 require_regions(evidence.side_of_triangle(values.shape[1]) or 0, name)
                 values = evidence.unfold(values, str(stack.triangle))
             _check_regions(about, values.shape[2], name)
-            yield from_matrices(values, about, names)
+            yield from_matrices(values, about, names, getattr(context.graph, "weights", "auto"))
 
 
 def _check_regions(about: FileArray, n_regions: int, name: str) -> None:

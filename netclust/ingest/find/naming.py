@@ -35,6 +35,7 @@ class Named:
     variant: str
     product: str | None
     entities: dict[str, str]  # The task, space and parcellation, where they are named.
+    person: str | None = None
 
 
 def pattern_of(name: str) -> str:
@@ -61,7 +62,7 @@ def parse_name(source: Source) -> Named:
         stem = stem.removesuffix("_000")  # AFNI numbers the atlases of one call.
     run = (*filter(_RUN.fullmatch, folders[-3:]), *_RUN.findall(stem))
     stem = _WRAPPING.sub("", _RUN.sub("", stem)).strip("_") or stem
-    subject, variant = None, stem
+    subject, person, variant = None, None, stem
     if hcp := HCP_RUN.search(stem):
         entities["task"] = hcp[1].lower() + "7t" * ("_7T" in hcp[0])
         run = tuple(filter(None, hcp.groups()[1:]))
@@ -70,13 +71,14 @@ def parse_name(source: Source) -> Named:
             name for name in folders if not HCP_RUN.match(name) and name not in ("Results", "MNINonLinear")
         ]
         subject = folders[folders.index("MNINonLinear") - 1] if "MNINonLinear" in folders else stem or own[-1]
+        person = subject
     elif stem.startswith("sub-") or any(re.fullmatch(r"sub-[^_ .]+", name) for name in folders[-3:]):
         words = [*stem.split("_"), *(word for name in folders[:-4:-1] for word in name.split("_"))]
         ids = [next((word for word in words if word.startswith(key)), None) for key in ("sub-", "ses-")]
-        subject = "_".join(filter(None, ids))
+        subject, person = "_".join(filter(None, ids)), ids[0]
         variant = "_".join(word for word in stem.split("_") if word not in ids)
     known = {key: value for key, value in entities.items() if value}
-    return Named(source, subject, stem, run, variant, product, known)
+    return Named(source, subject, stem, run, variant, product, known, person)
 
 
 def has_frames_in_rows(file: Named) -> bool:

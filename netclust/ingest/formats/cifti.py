@@ -62,7 +62,7 @@ def _require_atlas(atlas: Parcellation | None, models: cifti2.BrainModelAxis, na
     return atlas
 
 
-def _codes(models: cifti2.BrainModelAxis) -> np.ndarray:
+def grayordinate_codes(models: cifti2.BrainModelAxis) -> np.ndarray:
     """A number for each grayordinate that is the same in every file: its surface and vertex, or its voxel."""
     codes = -1 - models.voxel.astype(np.int64) @ np.array([2**40, 2**20, 1])
     for structure in models.nvertices:
@@ -74,7 +74,7 @@ def _codes(models: cifti2.BrainModelAxis) -> np.ndarray:
 def _parcellate(image: Any, models: cifti2.BrainModelAxis, atlas: Parcellation, name: str) -> np.ndarray:
     """The mean of each label, or the least-squares time course of each map; NaN where there is no data."""
     _, in_image, in_atlas = np.intersect1d(
-        _codes(models), np.asarray(atlas.grayordinates), return_indices=True
+        grayordinate_codes(models), np.asarray(atlas.grayordinates), return_indices=True
     )
     n_frames, n_places = image.shape
     design: Any
@@ -109,7 +109,11 @@ def surface_atlas(image: Any, name: str, variable: str | None) -> Parcellation:
     if not isinstance(models, cifti2.BrainModelAxis):
         raise InputError(f"{name} is not an atlas.\nGive a .dlabel.nii, or ICA maps as a .dscalar.nii.")
     meshes = {str(structure): int(size) for structure, size in models.nvertices.items()}
-    places: dict[str, Any] = {"affine": models.affine, "grayordinates": _codes(models), "meshes": meshes}
+    places: dict[str, Any] = {
+        "affine": models.affine,
+        "grayordinates": grayordinate_codes(models),
+        "meshes": meshes,
+    }
     if not isinstance(maps, cifti2.LabelAxis):
         values = np.arange(1, image.shape[0] + 1)
         data = np.nan_to_num(np.asarray(image.dataobj, np.float32).T)

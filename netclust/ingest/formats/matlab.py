@@ -18,11 +18,16 @@ from .containers import choose, holds_subjects, texts, with_names
 _DEEPEST = 6  # Cells and structs in one another.
 
 
-def read(source: Source, context: Context) -> list[FileArray]:
+def read_variables(source: Source) -> dict[str, Any]:
+    """Each array or list of cells, under a name such as `results.fc` if it is in a struct."""
     with source.open() as stream:
         require_memory(2 * stream.seek(0, 2), source.name)
         stream.seek(0)
-        variables = dict(_flattened(_load(stream, source.name), ""))
+        return dict(_flattened(_load(stream, source.name), ""))
+
+
+def read(source: Source, context: Context) -> list[FileArray]:
+    variables = read_variables(source)
     variable = context.settings.variable
     if variable in (None, "Z") and {"Z", "names"} <= variables.keys():
         return [_from_conn(variables, source.name)]
@@ -76,7 +81,6 @@ def _from_hdf5(node: Any, name: str, depth: int) -> Any:
 
 
 def _flattened(value: Any, key: str) -> Iterator[tuple[str, Any]]:
-    """Each array or list of cells, under a name such as `results.fc` if it is in a struct."""
     if isinstance(value, np.ndarray) and value.dtype.kind == "O":
         value = list(value.ravel())
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
