@@ -89,6 +89,16 @@ class Clustering:
     notices : tuple of Notice
     classifier, typical
         What `predict_clusters` needs.
+    basis : {"model", "gaps", "unchecked"}
+        What decided the clusters: the model's fit, the gaps, or nothing, when merging was off.
+    features : {"tangent", "edges"}
+        What the gaps were measured on.
+    features_reason : str
+        Why, in a sentence or two.
+    blocks : (subjects,) int array or None
+        Shared by the scans of a person and by the members of a family, whether named or found.
+    planted : str
+        With one cluster, what set apart the subgroups that were planted for `smallest_detectable`.
     """
 
     labels: np.ndarray
@@ -114,6 +124,15 @@ class Clustering:
     notices: tuple[Notice, ...]
     classifier: Classifier
     typical: TypicalRange
+    basis: str = ""
+    features: str = "edges"
+    features_reason: str = ""
+    blocks: np.ndarray | None = None
+    planted: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.basis:  # Format version 1 holds it only in the verdict's words.
+            object.__setattr__(self, "basis", _basis_in(self.verdict))
 
     @property
     def n_clusters(self) -> int:
@@ -124,6 +143,9 @@ class Clustering:
         return {
             "verdict": self.verdict,
             "n_clusters": self.n_clusters,
+            "basis": self.basis,
+            "features": self.features,
+            "features_reason": self.features_reason,
             "clusters_are_components": not self.merged,
             "chain_agreement": _strict(self.chain_agreement),
             "model_fits": self.model_fits,
@@ -138,6 +160,12 @@ class Clustering:
             "n_atypical": int(self.atypical.sum()),
             "associations": _records(self.associations),
         }
+
+
+def _basis_in(verdict: str) -> str:
+    if verdict.startswith("Merging is off"):
+        return "unchecked"
+    return "model" if "model fits" in verdict else "gaps"
 
 
 def _strict(value: Any) -> Any:

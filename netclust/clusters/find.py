@@ -20,7 +20,7 @@ from .explanation.notices import notices_for
 from .explanation.verdict import verdict_for
 from .features.edges import weighted_sums
 from .features.sample import Sample, draw_sample
-from .limits import SMALLEST_CLUSTER, TEMPERATURE
+from .limits import FEATURES, SMALLEST_CLUSTER, TEMPERATURE
 from .predict import classify, make_classifier
 from .search.decide import Decision, decide
 from .search.discriminant import indicators
@@ -36,6 +36,7 @@ def find_clusters(
     merge: bool,
     seed: int,
     workers: Workers,
+    features: str = FEATURES[0],
 ) -> Clustering:
     """Decide which subgroups a cohort has, and gather the evidence. Notices are returned, not warned.
 
@@ -101,7 +102,9 @@ def _find(
     if decision.by_model and merge and len(groups) < components.n_components:
         # The model fits all others, and still gave these a component of their own.
         atypical |= np.bincount(components.labels)[components.labels] < SMALLEST_CLUSTER
+    basis = "unchecked" if not merge else "model" if decision.by_model else "gaps"
     clustering = Clustering(
+        basis=basis,
         labels=labels,
         probabilities=probabilities[:, order] if merged else components.probabilities,
         merged=merged,
@@ -126,7 +129,6 @@ def _find(
         classifier=_reordered(classifier, order),
         typical=typical,
     )
-    basis = "unchecked" if not merge else "model" if decision.by_model else "gaps"
     return replace(
         clustering,
         verdict=verdict_for(clustering, cohort, basis, components.n_components, len(rows)),

@@ -1,5 +1,8 @@
 """The constants that decide what counts as a cluster. docs/clusters.md gives the reasons."""
 
+FEATURES = ("auto", "tangent", "edges")
+"""What gaps may be measured on; the first is the default."""
+
 DISPERSION_LIMIT = 1.2
 """Above this, subjects vary more within components than the model allows."""
 
