@@ -19,16 +19,63 @@ import h5py
 import numpy as np
 import pandas as pd
 
+from . import __version__
+from .errors import InputError
+
 T = TypeVar("T")
+
+
+class _UnfailingFile:
+    """A file that carries on in memory when a write fails, since HDF5 does not survive a full disk."""
+
+    def __init__(self, stream: io.FileIO) -> None:
+        self.stream: io.FileIO | io.BytesIO = stream
+        self.error: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.stream, name)
+
+    def write(self, data: Any) -> int:
+        whole = rest = memoryview(data).cast("B")
+        while len(rest):
+            rest = rest[self._attempt("write", rest) :]
+        return len(whole)
+
+    def truncate(self, size: int) -> int:
+        return self._attempt("truncate", size)
+
+    def _attempt(self, action: str, argument: Any) -> int:
+        try:
+            return getattr(self.stream, action)(argument)
+        except OSError as error:
+            position = self.stream.tell()
+            self.stream.seek(0)
+            self.stream, self.error = io.BytesIO(self.stream.read()), error
+            self.stream.seek(position)
+            return getattr(self.stream, action)(argument)
 
 
 @contextmanager
 def create_hdf5(path: Path) -> Iterator[h5py.File]:
-    """A new HDF5 file, built in memory: the library does not survive a full disk, but a plain write does."""
-    image = io.BytesIO()
-    with h5py.File(image, "w") as file:
-        yield file
-    path.write_bytes(image.getbuffer())
+    """A new HDF5 file. A failure to write it is raised as an `OSError` once the library has closed it."""
+    with io.FileIO(path, "w+") as stream:
+        target = _UnfailingFile(stream)
+        with h5py.File(target, "w") as file:
+            yield file
+    if target.error:
+        raise target.error
+
+
+def require_known_format(file: h5py.File, newest: int, name: object) -> None:
+    """Refuse a file whose `format_version` is above `newest`. Messages call the file `name`."""
+    if (version := file.attrs["format_version"]) > newest:
+        writer = (
+            f", from netclust {file.attrs['netclust_version']}" if "netclust_version" in file.attrs else ""
+        )
+        raise InputError(
+            f"{name} has format version {version}{writer}; this netclust ({__version__}) reads up to "
+            f"version {newest}.\nUpgrade netclust to open it."
+        )
 
 
 @contextmanager

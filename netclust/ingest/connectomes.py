@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..errors import Notice
+from ..errors import InputError, Notice
 from ..wording import count
 from .preprocessing import Preprocessing
 
@@ -54,6 +54,14 @@ class Connectomes:
     description : str
         What was read, in one line.
     simulated : bool
+    weights : (n, P) float32 ndarray or None
+        The weight of each pair before any adjustment, in the order of `edges()`. They are correlations
+        if the input was time series, correlations, Fisher's z or covariances. None for binary input and
+        for files of format version 1. NaN marks the regions without signal of subjects read with `like`.
+    persons, families : tuple of str or None
+        Whose scan each row is, and of which family.
+    reference : Connectomes or None
+        The reference subjects, whether or not they are among the cohort's own.
     """
 
     packed: np.ndarray
@@ -69,6 +77,11 @@ class Connectomes:
     notices: tuple[Notice, ...] = ()
     description: str = ""
     simulated: bool = False
+    weights: np.ndarray | None = None
+    persons: tuple[str, ...] | None = None
+    families: tuple[str, ...] | None = None
+    reference: Connectomes | None = None
+    _covariates: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.subjects)
@@ -96,9 +109,42 @@ class Connectomes:
         """The (n, P) edges of the subjects at `rows`, as 0 and 1 in `numpy.triu_indices(R, 1)` order."""
         return np.unpackbits(self.packed[rows], axis=-1, count=self.n_regions * (self.n_regions - 1) // 2)
 
+    def covariates(self) -> np.ndarray | None:
+        """The (n, terms) design of the adjustment, as deviations from the mean of those it was fitted to.
+
+        None if the cohort was not adjusted, or keeps no weights.
+        """
+        return self._covariates
+
+    def adjusted_weights(self, rows: Any = slice(None)) -> np.ndarray:
+        """The (m, P) `weights` of the subjects at `rows`, after the adjustment that their graphs got."""
+        if self.weights is None:
+            raise InputError(f"The cohort has no weights: {self.preprocessing.weights_reason}.")
+        adjustment = self.preprocessing.adjustment
+        if adjustment is None or self._covariates is None:
+            return self.weights[rows]
+        return adjustment.apply(self.weights[rows], self._covariates[rows]).astype(np.float32)
+
+    def blocks(self) -> np.ndarray | None:
+        """(n,) numbers from 0, shared by the scans of a person and the members of a family; or None."""
+        from scipy.sparse import coo_array, csgraph
+
+        known = [names for names in (self.persons, self.families) if names is not None]
+        if not known:
+            return None
+        firsts = [np.unique(names, return_index=True, return_inverse=True)[1:] for names in known]
+        ends = np.tile(np.arange(len(self)), len(known)), np.concatenate([at[own] for at, own in firsts])
+        links = coo_array((np.ones(len(ends[0])), ends), shape=(len(self), len(self)))
+        return csgraph.connected_components(links, directed=False)[1].astype(np.intp)
+
     def subset(self, rows: Any) -> Connectomes:
         """The subjects at `rows` (positions, a mask or a slice), with this cohort's preprocessing."""
         chosen = np.atleast_1d(np.arange(self.n_subjects)[rows])
+        is_run = len(chosen) > 0 and (np.diff(chosen) == 1).all()
+        index = slice(chosen[0], chosen[-1] + 1) if is_run else chosen  # A slice copies no weights.
+
+        def pick(names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+            return None if names is None else tuple(names[row] for row in chosen)
 
         def take(table: pd.DataFrame) -> pd.DataFrame:
             return table.iloc[chosen].reset_index(drop=True) if len(table) else table
@@ -110,6 +156,10 @@ class Connectomes:
             quality=take(self.quality),
             participants=None if self.participants is None else take(self.participants),
             description=f"{len(chosen)} of {self.description}",
+            weights=None if self.weights is None else self.weights[index],
+            persons=pick(self.persons),
+            families=pick(self.families),
+            _covariates=None if self._covariates is None else self._covariates[chosen],
         )
 
     def with_regions(self, atlas: Any = None, coords: Any = None, labels: Any = None) -> Connectomes:

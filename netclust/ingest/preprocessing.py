@@ -4,7 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .settings import GraphSettings
+from .settings import GraphSettings, ReadSettings, StudyDesign
+
+_LARGEST_R = 1 - 1e-7  # Fisher's z of ±1 is infinite.
+
+
+def to_linear(weights: np.ndarray, fisher: bool) -> np.ndarray:
+    """Weights on the scale on which they are averaged and regressed: Fisher's z for correlations."""
+    weights = weights.astype(float)
+    return np.arctanh(np.clip(weights, -_LARGEST_R, _LARGEST_R)) if fisher else weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +63,11 @@ class Adjustment:
     slopes: np.ndarray
     fisher: bool
 
+    def apply(self, weights: np.ndarray, covariates: np.ndarray) -> np.ndarray:
+        """The (m, P) weights without the effects of the (m, terms) covariates."""
+        adjusted = to_linear(weights, self.fisher) - covariates @ self.slopes
+        return np.tanh(adjusted) if self.fisher else np.where(weights == 0, 0, adjusted)
+
 
 @dataclass(frozen=True, eq=False)
 class Preprocessing:
@@ -77,6 +90,14 @@ class Preprocessing:
     adjustment : Adjustment or None
     parcellation : Parcellation or None
         The atlas through which images were read.
+    weights : {"r", "z", "covariance", "other", ""}
+        What the input was taken to hold; the first three are kept as correlations. Empty where no
+        weights are kept: for binary input, and in files of format version 1.
+    weights_reason : str
+        Why, as a clause without a full stop.
+    design : StudyDesign
+    reading : ReadSettings or None
+        How the files were read, as stated or as inferred. It settles doubts about new subjects' files.
     """
 
     settings: GraphSettings = field(default_factory=GraphSettings)
@@ -88,6 +109,14 @@ class Preprocessing:
     has_ids: bool = True
     adjustment: Adjustment | None = None
     parcellation: Parcellation | None = None
+    weights: str = ""
+    weights_reason: str = "the cohort was saved without its weights; ingesting its files again keeps them"
+    design: StudyDesign = field(default_factory=StudyDesign)
+    reading: ReadSettings | None = None
+
+    @property
+    def has_correlations(self) -> bool:
+        return self.weights in ("r", "z", "covariance")
 
     @property
     def dropped_regions(self) -> tuple[str, ...]:
@@ -109,4 +138,10 @@ class Preprocessing:
             "absolute": self.settings.absolute,
             "adjust": list(self.adjusted_for),
             "dropped_regions": list(self.dropped_regions),
+            "weights": self.weights or None,
+            "person": self.design.person,
+            "repeats": self.design.repeats,
+            "related": self.design.related,
+            "where": list(self.design.where),
+            "reference": list(self.design.reference),
         }

@@ -21,6 +21,8 @@ CHOICES = {
     "subject_axis": ("first", "last"),
     "triangle": ("upper", "lower", "upper-with-diagonal", "lower-with-diagonal"),
     "decimal": ("point", "comma"),
+    "weights": ("auto", "r", "z", "covariance", "other"),
+    "repeats": ("separate", "average", "within"),
 }
 
 
@@ -49,6 +51,7 @@ class GraphSettings:
     scrub: float | None = None
     radius: float = 5.0
     drop_regions: tuple[str, ...] = ()
+    weights: str = "auto"
 
     def __post_init__(self) -> None:
         _check_choices(self)
@@ -66,6 +69,20 @@ class GraphSettings:
         if self.threshold is not None:
             return f"pairs with {weight} above {self.threshold:g}"
         return f"the strongest {100 * (self.density or DEFAULT_DENSITY):.3g}% of pairs by {weight}"
+
+
+@dataclass(frozen=True)
+class StudyDesign:
+    """How the scans belong together, and which are clustered. See `load_connectomes` for the fields."""
+
+    person: str | None = None
+    repeats: str = "separate"
+    related: str | None = None
+    where: tuple[str, ...] = ()
+    reference: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        _check_choices(self)
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ import pandas as pd
 from .. import __version__
 from ..errors import InputError
 from ..files import atomic
-from ..records import create_hdf5, read_record, write_record
+from ..records import create_hdf5, read_record, require_known_format, write_record
 from .connectomes import Connectomes
 from .source import Source, reading
 
 ENDINGS = (".h5", ".hdf5")
 FORMAT = "netclust cohort"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def require_cohort_name(path: Path) -> None:
@@ -43,13 +43,7 @@ def read_cohort(source: Source) -> Connectomes:
             raise InputError(
                 f"{source.name} is not a cohort that `netclust ingest` wrote.\nGive the subjects' files."
             )
-        if (version := file.attrs["format_version"]) > FORMAT_VERSION:
-            raise InputError(
-                f"{source.name} has format version {version}, from netclust "
-                f"{file.attrs.get('netclust_version')}; "
-                f"this netclust ({__version__}) reads up to version {FORMAT_VERSION}.\n"
-                "Upgrade netclust, or run `netclust ingest` again."
-            )
+        require_known_format(file, FORMAT_VERSION, source.name)
         return read_record(file["cohort"], Connectomes)
 
 

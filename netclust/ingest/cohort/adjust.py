@@ -8,11 +8,10 @@ import pandas as pd
 from ...errors import InputError, Notice
 from ...wording import some
 from ..limits import require_memory
-from ..preprocessing import Adjustment
+from ..preprocessing import Adjustment, to_linear
 from .participants import as_levels, word_among_numbers
 
 CATEGORICAL = ":categorical"
-_LARGEST_R = 1 - 1e-7  # Fisher's z of ±1 is infinite.
 
 
 def variables(table: pd.DataFrame | None, asked: Sequence[str]) -> pd.DataFrame:
@@ -71,7 +70,7 @@ def fit_adjustment(
     solver = np.linalg.pinv(centred / spread, rcond=1e-10) / spread[:, None]
     slopes = np.zeros((design.shape[1], n_pairs))
     for rows, weights in blocks:
-        slopes += solver[:, rows] @ _linear(weights, fisher)
+        slopes += solver[:, rows] @ to_linear(weights, fisher)
     if not fisher:
         message = (
             "The weights are not correlations, so they were adjusted as they are, without Fisher's transform."
@@ -134,13 +133,3 @@ def deviations(adjustment: Adjustment, values: pd.DataFrame, subjects: np.ndarra
                 "The effect of a new level is unknown: cluster the old and the new subjects together."
             )
     return np.nan_to_num(_design(values, adjustment.levels) - adjustment.means)
-
-
-def apply_adjustment(adjustment: Adjustment, weights: np.ndarray, design: np.ndarray) -> np.ndarray:
-    adjusted = _linear(weights, adjustment.fisher) - design @ adjustment.slopes
-    return np.tanh(adjusted) if adjustment.fisher else np.where(weights == 0, 0, adjusted)
-
-
-def _linear(weights: np.ndarray, fisher: bool) -> np.ndarray:
-    weights = weights.astype(float)
-    return np.arctanh(np.clip(weights, -_LARGEST_R, _LARGEST_R)) if fisher else weights

@@ -73,8 +73,9 @@ def assemble(readings: Sequence[Reading], request: Request) -> Connectomes:
             adjustment, found = adjust.fit_adjustment(values, blocks, n_pairs, scale == "correlation")
             notices += found
         design = adjust.deviations(adjustment, values, subjects.ids[chosen])
+    weights = None if scale == "binary" else np.empty((len(ids), n_pairs), np.float32)
     packed, measures = _graphs(
-        subjects.blocks(chosen, kept, method), (len(ids), n_pairs), rule, adjustment, design
+        subjects.blocks(chosen, kept, method), (len(ids), n_pairs), rule, adjustment, design, weights
     )
 
     if like:
@@ -93,6 +94,8 @@ def assemble(readings: Sequence[Reading], request: Request) -> Connectomes:
             subjects.has_ids,
             adjustment,
             parcellation,
+            {"binary": "", "correlation": "r"}.get(scale, "other"),
+            f"the input holds {SCALES[scale]}",
         )
         coords = _own_coords(subjects, kept)
         cohort = Connectomes(
@@ -108,6 +111,8 @@ def assemble(readings: Sequence[Reading], request: Request) -> Connectomes:
     cohort = replace(
         cohort,
         packed=packed,
+        weights=weights,
+        _covariates=design,
         subjects=ids,
         quality=quality,
         participants=None if table is None else table[chosen].reset_index(drop=True),
@@ -217,15 +222,18 @@ def _graphs(
     rule: GraphSettings,
     adjustment: Adjustment | None,
     design: np.ndarray | None,
+    kept: np.ndarray | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The packed edges, and each subject's mean weight (before any adjustment) and density."""
     require_memory(shape[0] * shape[1] / 8, "The cohort", "Use fewer subjects or a coarser atlas.")
     packed, measures = np.empty((shape[0], (shape[1] + 7) // 8), np.uint8), np.empty((shape[0], 2))
     for rows, weights in blocks:
+        if kept is not None:
+            kept[rows] = weights
         means = weights.mean(axis=1, dtype=float)
         measures[rows, 0] = np.nanmean(weights, axis=1, dtype=float) if np.isnan(means).any() else means
         if adjustment is not None and design is not None:
-            weights = adjust.apply_adjustment(adjustment, weights, design[rows])
+            weights = adjustment.apply(weights, design[rows])
         packed[rows] = np.packbits(binarise(weights, rule), axis=1)
         measures[rows, 1] = np.bitwise_count(packed[rows]).sum(axis=1) / shape[1]
     return packed, measures

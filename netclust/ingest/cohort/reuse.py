@@ -80,7 +80,8 @@ def _reordered(cohort: Connectomes, like: Connectomes, order: list[int]) -> Conn
     pair[np.triu_indices(cohort.n_regions, 1)] = np.arange(cohort.n_regions * (cohort.n_regions - 1) // 2)
     columns = (pair + pair.T)[np.ix_(order, order)][np.triu_indices(len(order), 1)]
     packed = np.array([np.packbits(cohort.edges(row)[columns]) for row in range(cohort.n_subjects)])
+    weights = None if cohort.weights is None else cohort.weights.take(columns, axis=1)
     shared = {
         name: getattr(like, name) for name in ("regions", "coords", "networks", "atlas", "preprocessing")
     }
-    return replace(cohort, packed=packed, **shared)
+    return replace(cohort, packed=packed, weights=weights, **shared)
