@@ -10,8 +10,8 @@ from matplotlib.colors import rgb_to_hsv, to_rgb
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from .chart import Chart, set_title
-from .sheet import COLUMN
 from .style import INK, MUTED, cluster_colour, p_value, printable
+from .tiled_figure import COLUMN
 
 MOST_LEVELS = 20
 QUANTILES = {"q5": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
@@ -22,7 +22,7 @@ class Associations(Chart):
     title = "Clusters against the subjects' variables"
 
     def lacking(self) -> str:
-        if self.study.n_clusters == 1:
+        if self.data.n_clusters == 1:
             return "There is one cluster, so there is nothing to compare."
         if not self.tests:
             return "No variable could be tested. Give a table with --participants, or with participants=."
@@ -31,7 +31,7 @@ class Associations(Chart):
     @cached_property
     def tests(self) -> list[dict[Any, Any]]:
         """The rows of `Clustering.associations`, strongest evidence first."""
-        table = self.study.fit.clustering.associations
+        table = self.data.fit.clustering.associations
         return (
             table.sort_values(["p_value", "effect"], ascending=[True, False]).to_dict("records")
             if len(table)
@@ -42,7 +42,7 @@ class Associations(Chart):
         return self.tests[: self.per_page]
 
     def _values(self, test: dict[str, Any]) -> pd.Series:
-        cohort = self.study.cohort
+        cohort = self.data.cohort
         source = cohort.quality if test["source"] == "quality" else cohort.participants
         assert source is not None
         return source[test["variable"]].reset_index(drop=True)
@@ -51,15 +51,15 @@ class Associations(Chart):
         """Subjects by level and cluster."""
         values = self._values(test)
         codes, levels = pd.factorize(values, sort=True)
-        counts = np.zeros((len(levels), self.study.n_clusters), int)
-        np.add.at(counts, (codes[codes >= 0], self.study.labels[codes >= 0]), 1)
+        counts = np.zeros((len(levels), self.data.n_clusters), int)
+        np.add.at(counts, (codes[codes >= 0], self.data.labels[codes >= 0]), 1)
         return pd.DataFrame(
             counts, [f"{level:.12g}" if isinstance(level, float) else str(level) for level in levels]
         )
 
     def _spread(self, test: dict[str, Any]) -> pd.DataFrame:
         """Quantiles by cluster."""
-        groups = self._values(test).astype(float).groupby(self.study.labels)
+        groups = self._values(test).astype(float).groupby(self.data.labels)
         return pd.DataFrame(
             {"n": groups.count(), **{name: groups.quantile(q) for name, q in QUANTILES.items()}}
         )
@@ -100,8 +100,8 @@ class Associations(Chart):
         )
         axes.plot(numbers, spread["median"], "o", ms=3.2, mfc="white", mec=INK, mew=0.6)
         axes.use_sticky_edges = False
-        axes.set(xlabel="Cluster", xlim=(0.4, self.study.n_clusters + 0.6))
-        axes.set_xticks(np.arange(1, self.study.n_clusters + 1, (self.study.n_clusters + 11) // 12))
+        axes.set(xlabel="Cluster", xlim=(0.4, self.data.n_clusters + 0.6))
+        axes.set_xticks(np.arange(1, self.data.n_clusters + 1, (self.data.n_clusters + 11) // 12))
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
     def _draw_shares(self, axes: Axes, counts: pd.DataFrame) -> None:

@@ -8,27 +8,27 @@ import pandas as pd
 
 from ..errors import InputError
 from ..files import as_text, atomic
+from .plot_data import PlotData
 from .settings import EdgeRule
-from .study import Study
 
 
-def brainnet_files(study: Study, rule: EdgeRule) -> dict[str, str]:
+def brainnet_files(data: PlotData, rule: EdgeRule) -> dict[str, str]:
     """The name and the text of each cluster's `.node` and `.edge` file."""
-    if not study.is_network or study.coords is None:
+    if not data.is_network or data.coords is None:
         raise InputError(
             "BrainNet Viewer needs the coordinates of every region, and this result has none.\n"
             "Give them with --coords or --atlas, or with coords= or atlas= in load_connectomes."
         )
-    networks = study.cohort.networks or ("",) * len(study.regions)
+    networks = data.cohort.networks or ("",) * len(data.regions)
     modules = pd.factorize(np.array(networks, dtype=object))[0] + 1
     # The viewer splits a line at white space.
-    names = [as_text(re.sub(r"[\s\x00-\x1f]+", "_", name)) or "-" for name in study.regions]
-    probabilities = study.fit.edge_probabilities
+    names = [as_text(re.sub(r"[\s\x00-\x1f]+", "_", name)) or "-" for name in data.regions]
+    probabilities = data.fit.edge_probabilities
     files = {}
-    for label, (matrix, degrees) in enumerate(zip(probabilities, study.degrees(probabilities), strict=True)):
+    for label, (matrix, degrees) in enumerate(zip(probabilities, data.degrees(probabilities), strict=True)):
         files[f"cluster_{label + 1}.node"] = "".join(
             f"{x:.6g}\t{y:.6g}\t{z:.6g}\t{module}\t{degree:.4g}\t{name}\n"
-            for (x, y, z), module, degree, name in zip(study.coords, modules, degrees, names, strict=True)
+            for (x, y, z), module, degree, name in zip(data.coords, modules, degrees, names, strict=True)
         )
         shown = np.where(matrix >= rule.edge_threshold, matrix, 0)
         np.fill_diagonal(shown, 0)

@@ -14,10 +14,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
 from ..errors import InputError
+from ..wording import count
+from .plot_data import PlotData
 from .settings import EdgeRule
-from .sheet import COLUMN, Grid, Sheet, draw_scale
-from .study import Study
-from .style import MUTED, cluster_colour, cluster_symbol, counted, house_style, percent
+from .style import MUTED, cluster_colour, cluster_symbol, house_style, percent
+from .tiled_figure import COLUMN, Grid, TiledFigure, draw_scale
 
 AxesLike = Axes | Sequence[Axes] | np.ndarray | None
 
@@ -32,12 +33,12 @@ class Chart(ABC):
     scale_label: ClassVar[str] = ""
     title_height: ClassVar[float | None] = None  # Inches, for panels that hold their labels inside.
 
-    def __init__(self, study: Study, rule: EdgeRule | None = None) -> None:
-        self.study, self.rule = study, rule or EdgeRule()
+    def __init__(self, data: PlotData, rule: EdgeRule | None = None) -> None:
+        self.data, self.rule = data, rule or EdgeRule()
 
     def missing(self) -> str:
         """Why this result has no such figure, and how to get one; empty if it has."""
-        if self.networks_only and not self.study.is_network:
+        if self.networks_only and not self.data.is_network:
             return "It shows networks, and this is a fit to a table."
         return self.lacking()
 
@@ -81,27 +82,27 @@ class Chart(ABC):
 
     @property
     def caption(self) -> str:
-        return self.describe() + (" The cohort is simulated." if self.study.simulated else "")
+        return self.describe() + (" The cohort is simulated." if self.data.simulated else "")
 
     @property
     def heading(self) -> str:
         return (
-            self.title if self.study.n_clusters > 1 else self.title.replace("Each cluster's", "The cohort's")
+            self.title if self.data.n_clusters > 1 else self.title.replace("Each cluster's", "The cohort's")
         )
 
     @property
     def stamp(self) -> str:
-        return "Simulated data" if self.study.simulated else ""
+        return "Simulated data" if self.data.simulated else ""
 
     def figure(self, axes: AxesLike = None, panels: Sequence[Any] | None = None) -> Figure:
-        """Draw `panels` (all by default) on a new sheet, or each on one of the user's `axes`."""
+        """Draw `panels` (all by default) on a new figure, or each on one of the user's `axes`."""
         panels = self.panels() if panels is None else panels
         if axes is None:
-            return self.sheet(panels)
+            return self.new_figure(panels)
         return self._on_given_axes(list(np.ravel(np.asarray(axes, dtype=object))), panels)
 
     @house_style()
-    def sheet(self, panels: Sequence[Any]) -> Sheet:
+    def new_figure(self, panels: Sequence[Any]) -> TiledFigure:
         scale, columns = self.scale(), 2 if len(panels) <= 12 else 4
         grid = Grid(len(panels), self.cell(), columns, scale is not None, textwrap.fill(self.note(), 64))
         for axes, panel in zip(grid.axes, panels, strict=True):
@@ -111,15 +112,15 @@ class Chart(ABC):
         else:
             grid.fill(self.title_height, self.stamp)
         if scale is not None:
-            draw_scale(grid.sheet, scale, self.scale_label, cax=grid.scale_axes())
+            draw_scale(grid.figure, scale, self.scale_label, cax=grid.scale_axes())
         grid.annotate(self.stamp)
-        return grid.sheet
+        return grid.figure
 
     @house_style()
     def _on_given_axes(self, given: list[Any], panels: Sequence[Any]) -> Figure:
         if len(given) != len(panels) or not all(isinstance(axes, Axes) for axes in given):
             raise InputError(
-                f"The figure {self.name!r} has {counted(len(panels), 'panel')} and needs as many matplotlib "
+                f"The figure {self.name!r} has {count(len(panels), 'panel')} and needs as many matplotlib "
                 f"Axes, but axes holds {sum(isinstance(axes, Axes) for axes in given)}.\n"
                 "Pass one for each panel, choose fewer with clusters=, or leave axes out."
             )
@@ -142,16 +143,16 @@ class ClusterChart(Chart):
     title_height: ClassVar[float | None] = 0.44
 
     def panels(self) -> list[Any]:
-        return self.panels_of(range(self.study.n_clusters))
+        return self.panels_of(range(self.data.n_clusters))
 
     def panels_of(self, labels: Sequence[int]) -> list[Any]:
         return list(labels)
 
     def name_cluster(self, axes: Axes, label: int, detail: str) -> None:
-        size, everybody = int(self.study.sizes[label]), self.study.n_subjects
-        name = "Whole cohort" if self.study.n_clusters == 1 else f"Cluster {label + 1}"
-        share = "" if self.study.n_clusters == 1 else f" ({percent(size / everybody)})"
-        set_title(axes, f"{name}: {counted(size, 'subject')}{share}", detail)
+        size, everybody = int(self.data.sizes[label]), self.data.n_subjects
+        name = "Whole cohort" if self.data.n_clusters == 1 else f"Cluster {label + 1}"
+        share = "" if self.data.n_clusters == 1 else f" ({percent(size / everybody)})"
+        set_title(axes, f"{name}: {count(size, 'subject')}{share}", detail)
         axes.annotate(
             cluster_symbol(label),
             (0, 0.5),

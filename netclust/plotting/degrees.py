@@ -10,8 +10,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
 from .chart import ClusterChart
-from .sheet import COLUMN
 from .style import MUTED, PAINT
+from .tiled_figure import COLUMN
 
 ROWS, COLUMNS = 2, 4
 
@@ -29,19 +29,19 @@ class Degrees(ClusterChart):
     title_height = 0.3
 
     def lacking(self) -> str:
-        if self.study.cohort.atlas is None:
+        if self.data.cohort.atlas is None:
             return "It needs a volume atlas. Give one with --atlas, or with atlas= in load_connectomes."
         return ""
 
     @cached_property
     def degrees(self) -> np.ndarray:
-        return self.study.degrees(self.study.fit.edge_frequencies)
+        return self.data.degrees(self.data.fit.edge_frequencies)
 
     @cached_property
     def slices(self) -> Slices:
         from nibabel import orientations
 
-        atlas = self.study.cohort.atlas
+        atlas = self.data.cohort.atlas
         assert atlas is not None
         turn = orientations.io_orientation(atlas.affine)
         affine = atlas.affine @ orientations.inv_ornt_aff(turn, atlas.volume.shape)
@@ -82,7 +82,7 @@ class Degrees(ClusterChart):
 
     def tabulate(self) -> pd.DataFrame:
         columns = {f"degree_{label + 1}": degrees for label, degrees in enumerate(self.degrees)}
-        return pd.DataFrame({"region": self.study.regions, **columns})
+        return pd.DataFrame({"region": self.data.regions, **columns})
 
     def describe(self) -> str:
         return (

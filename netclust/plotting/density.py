@@ -13,9 +13,9 @@ from matplotlib.patches import Patch
 from ..errors import InputError
 from ..results.density import FAMILIES, marginal_density
 from .chart import Chart, set_title
-from .sheet import COLUMN
 from .style import INK, cluster_colour, printable
 from .subjects import cluster_legend, scatter_clusters, stack_histograms
+from .tiled_figure import COLUMN
 
 MOST_COLUMNS = 3
 CONTOUR_MASSES = (0.95, 0.8, 0.5)
@@ -28,28 +28,26 @@ class Density(Chart):
     networks_only = False
 
     def lacking(self) -> str:
-        return "It shows a fit to a table, and this is a fit to networks." if self.study.is_network else ""
+        return "It shows a fit to a table, and this is a fit to networks." if self.data.is_network else ""
 
     @cached_property
     def columns(self) -> list[int]:
         """Unless chosen, those whose variance the clusters explain best."""
-        table = pd.DataFrame(self.study.table_fit.values)
-        explained = (
-            (table.groupby(self.study.labels).transform("mean").var() / table.var()).fillna(0).round(9)
-        )
+        table = pd.DataFrame(self.data.table_fit.values)
+        explained = (table.groupby(self.data.labels).transform("mean").var() / table.var()).fillna(0).round(9)
         return sorted(np.argsort(-explained.to_numpy(), kind="stable")[:MOST_COLUMNS].tolist())
 
     @property
     def has_density(self) -> bool:
         """The code of a user's own family is not saved with a result."""
-        return self.study.result.settings["family"] in FAMILIES
+        return self.data.result.settings["family"] in FAMILIES
 
     def choose(self, names: Sequence[str]) -> None:
-        if not names or not set(names) <= set(self.study.table_fit.columns):
+        if not names or not set(names) <= set(self.data.table_fit.columns):
             raise InputError(
-                f"columns must be some of {list(self.study.table_fit.columns)}, but is {list(names)}."
+                f"columns must be some of {list(self.data.table_fit.columns)}, but is {list(names)}."
             )
-        self.columns = [self.study.table_fit.columns.index(name) for name in dict.fromkeys(names)]
+        self.columns = [self.data.table_fit.columns.index(name) for name in dict.fromkeys(names)]
 
     def panels(self) -> list[tuple[int, ...]]:
         return [*combinations(self.columns, 2), *((column,) for column in self.columns)]
@@ -59,7 +57,7 @@ class Density(Chart):
 
     def _span(self, column: int, margin: float = 0.1) -> tuple[float, float]:
         """The observations' range, less any that are so far out as to squeeze the rest into a line."""
-        values = self.study.table_fit.values[:, column]
+        values = self.data.table_fit.values[:, column]
         low, high = np.quantile(values, [0.02, 0.98], method="nearest")
         if high > low:
             values = values[(values >= low - 2 * (high - low)) & (values <= high + 2 * (high - low))]
@@ -76,10 +74,10 @@ class Density(Chart):
             points = np.column_stack([along.ravel() for along in grid])
             draws = np.zeros((1, len(points))) * np.nan
             if self.has_density:
-                draws = marginal_density(self.study.table_fit, panel, points)
+                draws = marginal_density(self.data.table_fit, panel, points)
             table = pd.DataFrame(points, columns=list("xy"[: len(panel)]))
             for axis, column in zip("xy", panel, strict=False):
-                table[f"{axis}_column"] = self.study.table_fit.columns[column]
+                table[f"{axis}_column"] = self.data.table_fit.columns[column]
             low, high = np.quantile(draws, [0.05, 0.95], axis=0)
             curves[panel] = table.assign(density=draws.mean(axis=0), density_5=low, density_95=high)
         return curves
@@ -89,9 +87,9 @@ class Density(Chart):
         return pd.concat(self.curves.values(), ignore_index=True).reindex(columns=columns)
 
     def draw(self, axes: Axes, panel: tuple[int, ...]) -> None:
-        names = [printable(self.study.table_fit.columns[column], 32) for column in panel]
+        names = [printable(self.data.table_fit.columns[column], 32) for column in panel]
         spans = np.array([self._span(column) for column in panel])
-        values = self.study.table_fit.values[:, list(panel)]
+        values = self.data.table_fit.values[:, list(panel)]
         outside = np.count_nonzero(((values < spans[:, 0]) | (values > spans[:, 1])).any(axis=1))
         beyond = f"; {outside:,} beyond the axes" if outside else ""
         if len(panel) == 1:
@@ -99,7 +97,7 @@ class Density(Chart):
             axes.set(xlabel=names[0], ylabel="Density", xlim=spans[0])
             title, detail = "Fitted density", "mean and 90% band"
         else:
-            cluster_legend(axes, scatter_clusters(axes, values, self.study.labels))
+            cluster_legend(axes, scatter_clusters(axes, values, self.data.labels))
             self._draw_contours(axes, self.curves[panel])
             axes.set(xlabel=names[0], ylabel=names[1], xlim=spans[0], ylim=spans[1])
             title, detail = "Fitted joint density", "contours hold 50, 80 and 95%"
@@ -111,8 +109,8 @@ class Density(Chart):
 
     def _draw_curve(self, axes: Axes, values: np.ndarray, curve: pd.DataFrame) -> None:
         bins = _bins(values, curve["x"].min(), curve["x"].max())
-        labels = range(self.study.n_clusters)
-        counts = np.array([np.histogram(values[self.study.labels == label], bins)[0] for label in labels])
+        labels = range(self.data.n_clusters)
+        counts = np.array([np.histogram(values[self.data.labels == label], bins)[0] for label in labels])
         colours = [cluster_colour(label) for label in labels]
         heights = counts / len(values) / np.diff(bins)
         stack_histograms(axes, heights, bins, colours, 0.7)
@@ -141,7 +139,7 @@ class Density(Chart):
         )
         if not self.has_density:
             text = "The observations in their clusters' colours. A custom family's density is not drawn."
-        if len(self.columns) < len(self.study.table_fit.columns):
+        if len(self.columns) < len(self.data.table_fit.columns):
             text += " Only the columns that separate the clusters best are shown."
         return text
 

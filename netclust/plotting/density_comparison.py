@@ -8,9 +8,10 @@ from scipy.optimize import linear_sum_assignment
 
 from ..estimators.densities import DensityComparison
 from ..posterior.partition import contingency
+from ..wording import count
 from .chart import set_title
-from .sheet import Sheet
-from .style import FILL, INK, cluster_colour, counted, house_style
+from .style import FILL, INK, cluster_colour, house_style
+from .tiled_figure import TiledFigure
 
 
 @house_style()
@@ -29,7 +30,7 @@ def plot_density_comparison(comparison: DensityComparison) -> Figure:
     -------
     matplotlib.figure.Figure
     """
-    figure = Sheet(figsize=(7.2, 1.2 + 0.36 * max(4, len(comparison.densities))), layout="constrained")
+    figure = TiledFigure(figsize=(7.2, 1.2 + 0.36 * max(4, len(comparison.densities))), layout="constrained")
     left, right = figure.subplots(1, 2, width_ratios=(1.7, 1))
     names = [f"{100 * density:.3g}%" for density in comparison.densities]
     _draw_memberships(left, comparison, names)
@@ -44,10 +45,10 @@ def _draw_memberships(axes: Axes, comparison: DensityComparison, names: list[str
     palette = np.array([to_rgb(cluster_colour(label)) for label in range(matched.max() + 1)])
     axes.imshow(palette[matched[:, order]], aspect="auto", interpolation="nearest")
     axes.hlines(np.arange(len(names) - 1) + 0.5, -0.5, len(order) - 0.5, color="white", linewidth=3)
-    ticks = [f"{name}: {counted(row.max() + 1, 'cluster')}" for name, row in zip(names, labels, strict=True)]
+    ticks = [f"{name}: {count(row.max() + 1, 'cluster')}" for name, row in zip(names, labels, strict=True)]
     axes.set_yticks(range(len(names)), ticks)
     axes.set(
-        xticks=[], xlabel=f"{counted(len(order), 'subject')}, in the same order in every row", frame_on=False
+        xticks=[], xlabel=f"{count(len(order), 'subject')}, in the same order in every row", frame_on=False
     )
     simulated = comparison.models[0].cohort_.simulated
     set_title(axes, "Clusters at each density", "Simulated data" if simulated else "A colour is a cluster")

@@ -16,8 +16,8 @@ from .brainnet import brainnet_files, write_text
 from .catalogue import CHARTS
 from .chart import AxesLike, Chart, ClusterChart
 from .density import Density
+from .plot_data import PlotData
 from .settings import EdgeRule
-from .study import Study
 
 Clusters = int | Sequence[int] | None
 
@@ -53,10 +53,10 @@ def plot_clusters(
     matplotlib.figure.Figure
         The new figure, or the one that holds `axes`.
     """
-    study = _study(source)
-    if not study.is_network and clusters is None:
-        return _leading(_chart("density", study), axes)
-    return _by_cluster(_chart("clusters", study, EdgeRule(edge_threshold, max_edges)), clusters, axes)
+    data = _load(source)
+    if not data.is_network and clusters is None:
+        return _leading(_chart("density", data), axes)
+    return _by_cluster(_chart("clusters", data, EdgeRule(edge_threshold, max_edges)), clusters, axes)
 
 
 def plot_circles(
@@ -68,7 +68,7 @@ def plot_circles(
     axes: AxesLike = None,
 ) -> Figure:
     """Draw each cluster's network on a circle of named regions. Parameters are as in `plot_clusters`."""
-    return _by_cluster(_chart("circles", _study(source), EdgeRule(edge_threshold, max_edges)), clusters, axes)
+    return _by_cluster(_chart("circles", _load(source), EdgeRule(edge_threshold, max_edges)), clusters, axes)
 
 
 def plot_differences(
@@ -83,13 +83,13 @@ def plot_differences(
 
     Parameters are as in `plot_clusters`; the threshold and the cap apply to the size of the difference.
     """
-    chart = _chart("differences", _study(source), EdgeRule(edge_threshold, max_edges))
+    chart = _chart("differences", _load(source), EdgeRule(edge_threshold, max_edges))
     return _by_cluster(chart, clusters, axes)
 
 
 def plot_difference_matrices(source: Any, *, clusters: Clusters = None, axes: AxesLike = None) -> Figure:
     """Draw each cluster's edge frequencies minus those of the rest. Parameters are as in `plot_clusters`."""
-    return _by_cluster(_chart("difference_matrices", _study(source)), clusters, axes)
+    return _by_cluster(_chart("difference_matrices", _load(source)), clusters, axes)
 
 
 def plot_matrices(source: Any, *, clusters: Clusters = None, axes: AxesLike = None) -> Figure:
@@ -97,17 +97,17 @@ def plot_matrices(source: Any, *, clusters: Clusters = None, axes: AxesLike = No
 
     Parameters are as in `plot_clusters`.
     """
-    return _by_cluster(_chart("matrices", _study(source)), clusters, axes)
+    return _by_cluster(_chart("matrices", _load(source)), clusters, axes)
 
 
 def plot_degrees(source: Any, *, clusters: Clusters = None, axes: AxesLike = None) -> Figure:
     """Paint each region's mean degree on slices of the volume atlas. Parameters are as in `plot_clusters`."""
-    return _by_cluster(_chart("degrees", _study(source)), clusters, axes)
+    return _by_cluster(_chart("degrees", _load(source)), clusters, axes)
 
 
 def plot_embedding(source: Any, *, axes: AxesLike = None) -> Figure:
     """Draw the subjects by their two leading principal scores, in one panel. See `plot_clusters`."""
-    return _chart("embedding", _study(source)).figure(axes)
+    return _chart("embedding", _load(source)).figure(axes)
 
 
 def plot_scores(source: Any, *, axes: AxesLike = None) -> Figure:
@@ -116,7 +116,7 @@ def plot_scores(source: Any, *, axes: AxesLike = None) -> Figure:
     There is a panel for each of the closest pairs of clusters, six at most. With one cluster there is one,
     for the best split that was rejected. A single `axes` gets the closest pair.
     """
-    return _leading(_chart("scores", _study(source)), axes)
+    return _leading(_chart("scores", _load(source)), axes)
 
 
 def plot_associations(source: Any, *, axes: AxesLike = None) -> Figure:
@@ -124,7 +124,7 @@ def plot_associations(source: Any, *, axes: AxesLike = None) -> Figure:
 
     There is a panel for each of the six with the smallest p-values. A single `axes` gets the first.
     """
-    return _leading(_chart("associations", _study(source)), axes)
+    return _leading(_chart("associations", _load(source)), axes)
 
 
 def plot_density(source: Any, *, columns: str | Sequence[str] | None = None, axes: AxesLike = None) -> Figure:
@@ -133,7 +133,7 @@ def plot_density(source: Any, *, columns: str | Sequence[str] | None = None, axe
     There is a panel for every two of `columns`, and then for each alone; a single `axes` gets the first. By
     default they are the three columns, at most, that separate the clusters best.
     """
-    chart = _chart("density", _study(source))
+    chart = _chart("density", _load(source))
     if columns is not None and isinstance(chart, Density):
         chart.choose([columns] if isinstance(columns, str) else list(columns))
     return _leading(chart, axes)
@@ -141,12 +141,12 @@ def plot_density(source: Any, *, columns: str | Sequence[str] | None = None, axe
 
 def plot_n_components(source: Any, *, axes: AxesLike = None) -> Figure:
     """Draw the prior and posterior of the number of components, in one panel. See `plot_clusters`."""
-    return _chart("n_components", _study(source)).figure(axes)
+    return _chart("n_components", _load(source)).figure(axes)
 
 
 def plot_coclustering(source: Any, *, axes: AxesLike = None) -> Figure:
     """Draw how often two subjects share a component, in one panel. See `plot_clusters`."""
-    return _chart("coclustering", _study(source)).figure(axes)
+    return _chart("coclustering", _load(source)).figure(axes)
 
 
 def plot_traces(source: Any, *, axes: AxesLike = None) -> Figure:
@@ -154,7 +154,7 @@ def plot_traces(source: Any, *, axes: AxesLike = None) -> Figure:
 
     A single `axes` gets the number of components.
     """
-    return _leading(_chart("traces", _study(source)), axes)
+    return _leading(_chart("traces", _load(source)), axes)
 
 
 def plot_predictive_check(source: Any, *, axes: AxesLike = None) -> Figure:
@@ -162,7 +162,7 @@ def plot_predictive_check(source: Any, *, axes: AxesLike = None) -> Figure:
 
     See `plot_clusters`.
     """
-    return _chart("predictive_check", _study(source)).figure(axes)
+    return _chart("predictive_check", _load(source)).figure(axes)
 
 
 def figure_table(
@@ -188,7 +188,7 @@ def figure_table(
         in `attrs["caption"]`.
     """
     require_choice("name", name, CHARTS)
-    chart = _chart(name, _study(source), EdgeRule(edge_threshold, max_edges))
+    chart = _chart(name, _load(source), EdgeRule(edge_threshold, max_edges))
     chart.table.attrs["caption"] = chart.caption
     return chart.table
 
@@ -201,18 +201,18 @@ def export_brainnet(
     A node's colour is its known network and its size is its expected degree. An edge is its fitted
     probability, or 0 under `edge_threshold`. `source` is as in `plot_clusters`.
     """
-    files = brainnet_files(_study(source), EdgeRule(edge_threshold))
+    files = brainnet_files(_load(source), EdgeRule(edge_threshold))
     for name, text in files.items():
         write_text(text, Path(folder, name))
     return [Path(folder, name) for name in files]
 
 
-def _study(source: Any) -> Study:
-    return Study(load_result(source))
+def _load(source: Any) -> PlotData:
+    return PlotData(load_result(source))
 
 
-def _chart(name: str, study: Study, rule: EdgeRule | None = None) -> Chart:
-    chart = CHARTS[name](study, rule)
+def _chart(name: str, data: PlotData, rule: EdgeRule | None = None) -> Chart:
+    chart = CHARTS[name](data, rule)
     if reason := chart.missing():
         raise InputError(f"This result has no figure {name!r}.\n{reason}")
     return chart
@@ -220,7 +220,7 @@ def _chart(name: str, study: Study, rule: EdgeRule | None = None) -> Chart:
 
 def _by_cluster(chart: Chart, clusters: Clusters, axes: AxesLike) -> Figure:
     assert isinstance(chart, ClusterChart)
-    count = chart.study.n_clusters
+    count = chart.data.n_clusters
     numbers = list(range(1, count + 1) if clusters is None else np.ravel(clusters))
     if not numbers or not all(
         isinstance(number, Integral) and 1 <= int(number) <= count for number in numbers

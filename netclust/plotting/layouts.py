@@ -12,9 +12,9 @@ from matplotlib.path import Path
 
 from .anatomy import outline
 from .names import MOST_NAMED, NAME_PITCH, short_names, text_width, write_name
-from .sheet import COLUMN, PAD
-from .study import Study
+from .plot_data import PlotData
 from .style import MUTED, printable
+from .tiled_figure import COLUMN, PAD
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,9 @@ VIEWS = (
 class Projections:
     """Three views of the regions' coordinates, inside the glass brain if they are those of a human brain."""
 
-    def __init__(self, study: Study) -> None:
-        assert study.coords is not None
-        self.has_brain, self.coords = study.has_brain, study.coords
+    def __init__(self, data: PlotData) -> None:
+        assert data.coords is not None
+        self.has_brain, self.coords = data.has_brain, data.coords
         if not self.has_brain:
             centred = self.coords - (self.coords.min(axis=0) + self.coords.max(axis=0)) / 2
             self.coords = centred * 66 / max(np.abs(centred).max(), 1e-9) + (0, -16, 5)
@@ -132,24 +132,24 @@ class Circle:
     BAND = 0.115
     MOST_HUBS = 20
 
-    def __init__(self, study: Study) -> None:
-        self.study = study
-        count = len(study.order)
-        self.names, widest = short_names(study.regions)
+    def __init__(self, data: PlotData) -> None:
+        self.data = data
+        count = len(data.order)
+        self.names, widest = short_names(data.regions)
         self.names_all = count <= MOST_NAMED
-        self.gap = 0.07 + (self.BAND + 0.02) * bool(study.blocks)
+        self.gap = 0.07 + (self.BAND + 0.02) * bool(data.blocks)
         margin = self.gap + widest + 0.02
         for_names = count * NAME_PITCH / (2 * math.pi) - self.gap if self.names_all else 1.1
         self.radius = max(COLUMN / 2 - PAD - margin, for_names, 0.95)
         self.reach = self.radius + margin
-        self.directions = ring_directions(study.order)
+        self.directions = ring_directions(data.order)
         self.step = 360 / count
         self.band_names = self._name_bands()
 
     def _name_bands(self) -> list[str]:
         """Each network's name if it fits on its arc, else a letter that the key explains."""
         names, lettered = [], 0
-        for block in self.study.blocks:
+        for block in self.data.blocks:
             name = printable(block.name, 20)
             arc = math.radians((block.stop - block.start) * self.step) * (self.radius + 0.1)
             if text_width(name) > min(arc - 0.03, 0.6 * math.sqrt(self.radius)):
@@ -165,12 +165,12 @@ class Circle:
         named = (
             "" if self.names_all else f" Up to {self.MOST_HUBS} regions with the most drawn edges are named."
         )
-        return f"Places on the circle are not anatomical. {self.study.describe_order()}{named}"
+        return f"Places on the circle are not anatomical. {self.data.describe_order()}{named}"
 
     def key(self) -> str:
         entries = [
             f"{shown}:\N{NO-BREAK SPACE}{printable(block.name, 30)}"
-            for shown, block in zip(self.band_names, self.study.blocks, strict=True)
+            for shown, block in zip(self.band_names, self.data.blocks, strict=True)
             if shown and shown != printable(block.name, 20)
         ]
         return f" {'; '.join(entries)}." if entries else ""
@@ -206,7 +206,7 @@ class Circle:
 
     def _draw_bands(self, axes: Axes) -> None:
         outer = self.radius + 0.055 + self.BAND
-        for block, name in zip(self.study.blocks, self.band_names, strict=True):
+        for block, name in zip(self.data.blocks, self.band_names, strict=True):
             first, last = (90 - (place - 0.5) * self.step for place in (block.stop, block.start))
             band = Wedge((0, 0), outer, first, last, width=self.BAND, fc="#e3e6eb", ec="white", lw=1)
             axes.add_artist(band)

@@ -15,9 +15,9 @@ from matplotlib.colors import Normalize
 from .chart import ClusterChart, say
 from .names import MOST_NAMED, NAME_PITCH, short_names, text_width, write_name
 from .networks import NO_REST
-from .sheet import COLUMN, PAD, PRINT_DPI
-from .study import Study
+from .plot_data import PlotData
 from .style import FILL, MUTED, SIGNED, house_style, printable
+from .tiled_figure import COLUMN, PAD, PRINT_DPI
 
 TICK = 0.03  # Inches, as are all lengths here.
 
@@ -28,11 +28,11 @@ class Frame:
     Row i and column i are the same region, so the two sides take turns. That names twice as many.
     """
 
-    def __init__(self, study: Study) -> None:
-        self.study = study
-        self.names, widest = short_names(study.regions[study.order])
+    def __init__(self, data: PlotData) -> None:
+        self.data = data
+        self.names, widest = short_names(data.regions[data.order])
         count = len(self.names)
-        self.networks = [printable(block.name, 20) for block in study.blocks]
+        self.networks = [printable(block.name, 20) for block in data.blocks]
         self.left = widest + 2 * TICK
         self.right = max(map(text_width, self.networks), default=0) + 5 * TICK * bool(self.networks)
         for_names = math.ceil(count / 2) * NAME_PITCH if count <= MOST_NAMED else 2.5
@@ -48,19 +48,19 @@ class Frame:
 
     def describe(self) -> str:
         if self.step == 1:
-            return self.study.describe_order()
+            return self.data.describe_order()
         which = "Their names" if self.step == 2 else f"One in {self.step // 2} is named, and the names"
-        return f"{self.study.describe_order()} {which} alternate between the rows and the columns."
+        return f"{self.data.describe_order()} {which} alternate between the rows and the columns."
 
     def draw(self, axes: Axes, matrix: np.ndarray, scale: ScalarMappable) -> None:
-        order, side = self.study.order, self.side
+        order, side = self.data.order, self.side
         ordered = matrix[np.ix_(order, order)].astype(float)
         np.fill_diagonal(ordered, np.nan)
         colours = scale.to_rgba(ordered, bytes=True)
         colours[np.diag_indices(len(order))] = (225, 228, 233, 255)
         fits = len(order) <= side * PRINT_DPI  # Otherwise rows must be blended, or some would be skipped.
         axes.imshow(colours, extent=(0, side, side, 0), interpolation="none" if fits else "antialiased")
-        borders = [0, *(block.stop / len(order) * side for block in self.study.blocks[:-1]), side]
+        borders = [0, *(block.stop / len(order) * side for block in self.data.blocks[:-1]), side]
         lines = [line for at in borders for line in ([(at, 0), (at, side)], [(0, at), (side, at)])]
         lines += self._name_regions(axes) + self._name_networks(axes)
         axes.add_collection(
@@ -85,7 +85,7 @@ class Frame:
     def _name_networks(self, axes: Axes) -> list[Any]:
         if not self.networks:
             return []
-        centres = np.array([block.start + block.stop for block in self.study.blocks]) / 2
+        centres = np.array([block.start + block.stop for block in self.data.blocks]) / 2
         centres *= self.side / len(self.names)
         leaders = []
         for centre, at, name in zip(centres, _spread(centres, self.side), self.networks, strict=True):
@@ -106,16 +106,16 @@ class MatrixChart(ClusterChart):
     @cached_property
     def frame(self) -> Frame:
         with house_style():
-            return Frame(self.study)
+            return Frame(self.data)
 
     def cell(self) -> tuple[float, float]:
         return self.frame.cell()
 
     def pair_table(self, **columns: np.ndarray) -> pd.DataFrame:
         """One row a pair of regions in the drawn order, and a column for each array and cluster."""
-        first, second = (self.study.order[places] for places in self.study.pairs)
-        table = {"region_a": self.study.regions[first], "region_b": self.study.regions[second]}
-        for label in range(self.study.n_clusters):
+        first, second = (self.data.order[places] for places in self.data.pairs)
+        table = {"region_a": self.data.regions[first], "region_b": self.data.regions[second]}
+        for label in range(self.data.n_clusters):
             table |= {f"{name}_{label + 1}": cells[label, first, second] for name, cells in columns.items()}
         return pd.DataFrame(table)
 
@@ -132,14 +132,14 @@ class Matrices(MatrixChart):
         return ScalarMappable(Normalize(0, 1), FILL)
 
     def draw(self, axes: Axes, panel: tuple[int, bool]) -> None:
-        (label, fitted), fit = panel, self.study.fit
+        (label, fitted), fit = panel, self.data.fit
         self.frame.draw(
             axes, (fit.edge_probabilities if fitted else fit.edge_frequencies)[label], self.scale()
         )
         self.name_cluster(axes, label, "fitted probability" if fitted else "observed frequency")
 
     def tabulate(self) -> pd.DataFrame:
-        fit = self.study.fit
+        fit = self.data.fit
         return self.pair_table(probability=fit.edge_probabilities, frequency=fit.edge_frequencies)
 
     def describe(self) -> str:
@@ -156,26 +156,26 @@ class DifferenceMatrices(MatrixChart):
     scale_label = "Edge frequency in the cluster minus that in the rest"
 
     def is_informative(self) -> bool:
-        return super().is_informative() and self.study.n_clusters > 1
+        return super().is_informative() and self.data.n_clusters > 1
 
     @cached_property
     def top(self) -> float:
-        return max(math.ceil(np.abs(self.study.differences).max() * 20 - 1e-9), 1) / 20
+        return max(math.ceil(np.abs(self.data.differences).max() * 20 - 1e-9), 1) / 20
 
     def scale(self) -> ScalarMappable | None:
-        return ScalarMappable(Normalize(-self.top, self.top), SIGNED) if self.study.n_clusters > 1 else None
+        return ScalarMappable(Normalize(-self.top, self.top), SIGNED) if self.data.n_clusters > 1 else None
 
     def draw(self, axes: Axes, panel: int) -> None:
         scale = self.scale()
         if scale is None:
             say(axes, NO_REST)
         else:
-            self.frame.draw(axes, self.study.differences[panel], scale)
+            self.frame.draw(axes, self.data.differences[panel], scale)
             self.name_cluster(axes, panel, "minus all other subjects")
 
     def tabulate(self) -> pd.DataFrame:
-        table = self.pair_table(difference=self.study.differences)
-        return table if self.study.n_clusters > 1 else table.iloc[:0]
+        table = self.pair_table(difference=self.data.differences)
+        return table if self.data.n_clusters > 1 else table.iloc[:0]
 
     def describe(self) -> str:
         return (

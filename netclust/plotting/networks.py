@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
+from ..wording import count
 from .chart import ClusterChart, say
 from .layouts import Circle, Network, Projections
-from .style import LINES, MUTED, SIGNED, cluster_colour, counted, house_style
+from .style import LINES, MUTED, SIGNED, cluster_colour, house_style
 
 NO_REST = "There is one cluster,\nso there is no rest to compare it with."
 
@@ -44,11 +45,11 @@ class EdgeChart(ClusterChart):
     @cached_property
     def layout(self) -> Projections | Circle:
         with house_style():
-            return Circle(self.study) if self.study.coords is None else Projections(self.study)
+            return Circle(self.data) if self.data.coords is None else Projections(self.data)
 
     @cached_property
     def selections(self) -> list[Selection]:
-        selections, pairs = [], self.study.pairs
+        selections, pairs = [], self.data.pairs
         for matrix, ties in zip(*self.matrices(), strict=True):
             values = matrix[pairs]
             passing = np.flatnonzero((np.abs(values) >= self.rule.edge_threshold) & (values != 0))
@@ -80,7 +81,7 @@ class EdgeChart(ClusterChart):
             np.arange(len(self.selections)), [len(chosen.values) for chosen in self.selections]
         )
         first, second = np.concatenate([chosen.ends for chosen in self.selections]).T
-        names = {"region_a": self.study.regions[first], "region_b": self.study.regions[second]}
+        names = {"region_a": self.data.regions[first], "region_b": self.data.regions[second]}
         values = {name: matrices[labels, first, second] for name, matrices in columns.items()}
         return pd.DataFrame({"cluster": labels + 1, **names, **values})
 
@@ -93,9 +94,7 @@ class EdgeChart(ClusterChart):
         nodes = self.node_weights[panel], self.node_colour(panel)
         self.layout.draw(axes, Network(ends[::-1], colours[::-1], widths[::-1], *nodes))
         shown = (
-            counted(passing, "edge")
-            if passing == len(values)
-            else f"top {len(values):,} of {passing:,} edges"
+            count(passing, "edge") if passing == len(values) else f"top {len(values):,} of {passing:,} edges"
         )
         self.name_cluster(axes, panel, shown if passing else "no edge reaches the threshold")
 
@@ -106,11 +105,11 @@ class Networks(EdgeChart):
     scale_label = "Fitted edge probability"
 
     def matrices(self) -> tuple[np.ndarray, np.ndarray]:
-        return self.study.fit.edge_probabilities, self.study.fit.edge_frequencies
+        return self.data.fit.edge_probabilities, self.data.fit.edge_frequencies
 
     @cached_property
     def node_weights(self) -> np.ndarray:
-        degrees = self.study.degrees(self.study.fit.edge_probabilities)
+        degrees = self.data.degrees(self.data.fit.edge_probabilities)
         return degrees / max(degrees.max(), 1.0)
 
     def scale(self) -> ScalarMappable:
@@ -144,10 +143,10 @@ class Circles(Networks):
     @cached_property
     def layout(self) -> Circle:
         with house_style():
-            return Circle(self.study)
+            return Circle(self.data)
 
     def is_informative(self) -> bool:
-        return super().is_informative() and self.study.coords is not None  # Else it is the main picture.
+        return super().is_informative() and self.data.coords is not None  # Else it is the main picture.
 
 
 class Differences(EdgeChart):
@@ -156,23 +155,23 @@ class Differences(EdgeChart):
     scale_label = "Edge frequency in the cluster minus that in the rest"
 
     def is_informative(self) -> bool:
-        return super().is_informative() and self.study.n_clusters > 1
+        return super().is_informative() and self.data.n_clusters > 1
 
     def matrices(self) -> tuple[np.ndarray, np.ndarray]:
-        fitted = self.study.fit.edge_probabilities
-        return self.study.differences, fitted - self.study.in_the_rest(fitted)
+        fitted = self.data.fit.edge_probabilities
+        return self.data.differences, fitted - self.data.in_the_rest(fitted)
 
     @cached_property
     def node_weights(self) -> np.ndarray:
-        changes = self.study.degrees(np.abs(self.study.differences))
+        changes = self.data.degrees(np.abs(self.data.differences))
         return (changes / max(changes.max(), 1e-9)) ** 2
 
     def scale(self) -> ScalarMappable | None:
         top = self.limits[1]
-        return ScalarMappable(Normalize(-top, top), SIGNED) if self.study.n_clusters > 1 else None
+        return ScalarMappable(Normalize(-top, top), SIGNED) if self.data.n_clusters > 1 else None
 
     def draw(self, axes: Axes, panel: int) -> None:
-        if self.study.n_clusters == 1:
+        if self.data.n_clusters == 1:
             say(axes, NO_REST)
         else:
             super().draw(axes, panel)
@@ -181,10 +180,10 @@ class Differences(EdgeChart):
         return MUTED  # Red and blue are taken.
 
     def tabulate(self) -> pd.DataFrame:
-        frequencies = self.study.fit.edge_frequencies
-        rest = self.study.in_the_rest(frequencies)
+        frequencies = self.data.fit.edge_frequencies
+        rest = self.data.in_the_rest(frequencies)
         return self.edge_table(
-            frequency=frequencies, frequency_in_rest=rest, difference=self.study.differences
+            frequency=frequencies, frequency_in_rest=rest, difference=self.data.differences
         )
 
     def _rule(self) -> str:
@@ -194,7 +193,7 @@ class Differences(EdgeChart):
         )
 
     def note(self) -> str:
-        return self._rule() + self.layout.key() if self.study.n_clusters > 1 else ""
+        return self._rule() + self.layout.key() if self.data.n_clusters > 1 else ""
 
     def describe(self) -> str:
         return (

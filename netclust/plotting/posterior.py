@@ -11,9 +11,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.ticker import MaxNLocator
 
+from ..wording import count
 from .chart import Chart, set_title
-from .sheet import COLUMN
-from .style import FAINT, FILL, INK, cluster_colour, counted, part_of, percent, printable
+from .style import FAINT, FILL, INK, cluster_colour, part_of, percent, printable
+from .tiled_figure import COLUMN
 
 QUANTITIES = {
     "n_components": "Number of components",
@@ -38,8 +39,8 @@ class ComponentCount(Chart):
 
     def tabulate(self) -> pd.DataFrame:
         prior, posterior = (
-            self.study.result.prior_components,
-            self.study.result.posterior.components_posterior(),
+            self.data.result.prior_components,
+            self.data.result.posterior.components_posterior(),
         )
         most_of_prior = int(np.searchsorted(np.cumsum(prior), 0.8)) + 1
         counts = np.arange(1, max(max(posterior) + 2, most_of_prior, 8) + 1)
@@ -47,7 +48,7 @@ class ComponentCount(Chart):
             {
                 "n_components": counts,
                 "prior": np.pad(prior, (0, len(counts)))[: len(counts)],
-                "posterior": [posterior.get(count, 0.0) for count in counts.tolist()],
+                "posterior": [posterior.get(number, 0.0) for number in counts.tolist()],
             }
         )
 
@@ -59,8 +60,8 @@ class ComponentCount(Chart):
         axes.plot(
             counts, prior, color="#98a1ae", marker=marker, ms=3, mfc="white", label="Prior", clip_on=False
         )
-        limit = self.study.result.settings.get("max_components")
-        if limit is not None and limit <= counts[-1] and limit < self.study.n_subjects:
+        limit = self.data.result.settings.get("max_components")
+        if limit is not None and limit <= counts[-1] and limit < self.data.n_subjects:
             axes.axvline(limit + 0.5, color=INK, lw=0.7, ls=(0, (3, 2)), ymax=0.86, label="Limit")
         axes.set(xlabel="Number of components, T", ylabel="Probability", xlim=(0.3, counts[-1] + 0.7))
         top = max(posterior.max(), prior.max())
@@ -78,7 +79,7 @@ class ComponentCount(Chart):
 
     def describe(self) -> str:
         text = "The probability of each number of occupied components, before and after seeing the data."
-        if self.study.is_network and self.study.fit.clustering.merged:
+        if self.data.is_network and self.data.fit.clustering.merged:
             text += " This is not the number of subgroups: a mixture covers a continuum with many components."
         return text
 
@@ -94,22 +95,22 @@ class Coclustering(Chart):
     @cached_property
     def shown(self) -> np.ndarray:
         """Subjects by cluster and then by component, evenly thinned in a large cohort."""
-        components = self.study.result.components
-        certainty = components.probabilities[np.arange(self.study.n_subjects), components.labels]
-        order = np.lexsort((-certainty, components.labels, self.study.labels))
+        components = self.data.result.components
+        certainty = components.probabilities[np.arange(self.data.n_subjects), components.labels]
+        order = np.lexsort((-certainty, components.labels, self.data.labels))
         return order[np.linspace(0, len(order) - 1, min(len(order), self.MOST_SUBJECTS)).round().astype(int)]
 
     @cached_property
     def together(self) -> np.ndarray:
-        draws = self.study.result.posterior.partitions(self.MOST_DRAWS)[:, self.shown]
+        draws = self.data.result.posterior.partitions(self.MOST_DRAWS)[:, self.shown]
         counts = np.zeros((len(self.shown),) * 2, np.uint16)
         for labels in draws:
             counts += labels[:, None] == labels
         return counts / len(draws)
 
     def tabulate(self) -> pd.DataFrame:
-        who = self.study.assignments().iloc[self.shown].reset_index(drop=True)
-        who["component"] = self.study.result.components.labels[self.shown] + 1
+        who = self.data.assignments().iloc[self.shown].reset_index(drop=True)
+        who["component"] = self.data.result.components.labels[self.shown] + 1
         return pd.concat([who, pd.DataFrame(self.together, columns=who["subject"].tolist())], axis=1)
 
     def cell(self) -> tuple[float, float]:
@@ -119,7 +120,7 @@ class Coclustering(Chart):
         return ScalarMappable(Normalize(0, 1), FILL)
 
     def draw(self, axes: Axes, panel: None) -> None:
-        labels = self.study.labels[self.shown]
+        labels = self.data.labels[self.shown]
         axes.imshow(
             self.scale().to_rgba(self.together, bytes=True), extent=(0, 1, 1, 0), interpolation="none"
         )
@@ -135,16 +136,16 @@ class Coclustering(Chart):
         axes.text(-0.17, 0.5, "Cluster", rotation=90, ha="center", va="center")
         axes.set(xlim=(-0.2, 1.2), ylim=(1, 0), anchor="N")
         axes.set_axis_off()
-        some = "" if len(labels) == self.study.n_subjects else f"{len(labels)} of "
-        set_title(axes, "Posterior co-clustering", some + counted(self.study.n_subjects, "subject"))
+        some = "" if len(labels) == self.data.n_subjects else f"{len(labels)} of "
+        set_title(axes, "Posterior co-clustering", some + count(self.data.n_subjects, "subject"))
 
     def describe(self) -> str:
-        thinned = "" if len(self.shown) == self.study.n_subjects else ", and evenly thinned"
+        thinned = "" if len(self.shown) == self.data.n_subjects else ", and evenly thinned"
         text = (
             "How often two subjects are drawn in the same component. Subjects are sorted by cluster, then by "
             f"component{thinned}. Sharp blocks mean that the posterior is sure of its components."
         )
-        if self.study.is_network and self.study.fit.clustering.merged:
+        if self.data.is_network and self.data.fit.clustering.merged:
             text += " They do not show that those components are separate subgroups."
         return text
 
@@ -157,7 +158,7 @@ class Traces(Chart):
     MOST_DRAWS = 1000
 
     def panels(self) -> list[str]:
-        scalars = self.study.result.posterior.scalars
+        scalars = self.data.result.posterior.scalars
         return sorted(scalars, key=lambda key: [*QUANTITIES, key].index(key))[: self.per_page]
 
     def cell(self) -> tuple[float, float]:
@@ -165,10 +166,10 @@ class Traces(Chart):
 
     @cached_property
     def step(self) -> int:
-        return math.ceil(self.study.result.posterior.scalars["n_components"].shape[1] / self.MOST_DRAWS)
+        return math.ceil(self.data.result.posterior.scalars["n_components"].shape[1] / self.MOST_DRAWS)
 
     def tabulate(self) -> pd.DataFrame:
-        thinned = {key: trace[:, :: self.step] for key, trace in self.study.result.posterior.scalars.items()}
+        thinned = {key: trace[:, :: self.step] for key, trace in self.data.result.posterior.scalars.items()}
         chain, draw = np.indices(thinned["n_components"].shape)
         columns: dict[str, Any] = {"chain": chain + 1, "draw": draw * self.step + 1, **thinned}
         return pd.DataFrame({key: np.ravel(values) for key, values in columns.items()})
@@ -205,9 +206,9 @@ class Traces(Chart):
         set_title(axes, printable(quantity_name(panel)), self._diagnosis(panel))
 
     def _diagnosis(self, key: str) -> str:
-        if self.table[key].nunique() == 1 and np.ptp(self.study.result.posterior.scalars[key]) == 0:
+        if self.table[key].nunique() == 1 and np.ptp(self.data.result.posterior.scalars[key]) == 0:
             return "the same in every draw"
-        diagnostics = self.study.result.diagnostics
+        diagnostics = self.data.result.diagnostics
         for row in diagnostics[diagnostics["quantity"] == key].to_dict("records"):
             if np.isinf(row["r_hat"]):
                 return "the chains do not mix"

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..families.probit.parameters import edge_probabilities
+from ..wording import count
 from .chart import Chart, set_title
-from .sheet import COLUMN
-from .style import INK, counted
+from .style import INK
+from .tiled_figure import COLUMN
 
 REPLICATES = 40
 PAIRS_PER_REPLICATE = 1_200_000  # Over all its subjects, which bounds the work whatever the cohort's size.
@@ -36,15 +37,15 @@ class PredictiveCheck(Chart):
 
     @cached_property
     def checked(self) -> np.ndarray:
-        count = min(self.study.n_subjects, 500, max(PAIRS_PER_REPLICATE // len(self.study.pairs[0]), 3))
-        return np.sort(np.random.default_rng(0).choice(self.study.n_subjects, count, replace=False))
+        size = min(self.data.n_subjects, 500, max(PAIRS_PER_REPLICATE // len(self.data.pairs[0]), 3))
+        return np.sort(np.random.default_rng(0).choice(self.data.n_subjects, size, replace=False))
 
     @cached_property
     def statistics(self) -> np.ndarray:
         """(statistics, 1 + replicates, regions of all checked subjects), with the observed cohort first."""
-        n_regions, rng = self.study.cohort.n_regions, np.random.default_rng(0)
-        found = [region_statistics(self.study.cohort.edges(self.checked), n_regions)]
-        for state in self.study.result.posterior.states(REPLICATES):
+        n_regions, rng = self.data.cohort.n_regions, np.random.default_rng(0)
+        found = [region_statistics(self.data.cohort.edges(self.checked), n_regions)]
+        for state in self.data.result.posterior.states(REPLICATES):
             used, labels = np.unique(state.labels[self.checked], return_inverse=True)
             chances = edge_probabilities(state.thetas[used], state.scalars["mu"], n_regions)[labels]
             found.append(region_statistics(rng.random(chances.shape, np.float32) < chances, n_regions))
@@ -86,9 +87,9 @@ class PredictiveCheck(Chart):
         set_title(axes, STATISTICS[panel], f"observed {observed}; model {model}")
 
     def describe(self) -> str:
-        who = "all" if len(self.checked) == self.study.n_subjects else "a random"
+        who = "all" if len(self.checked) == self.data.n_subjects else "a random"
         return (
-            f"Over the regions of {who} {counted(len(self.checked), 'subject')}: the observed networks, and "
+            f"Over the regions of {who} {count(len(self.checked), 'subject')}: the observed networks, and "
             f"networks drawn from each subject's component in {self.statistics.shape[1] - 1} posterior "
             "draws, with their means and standard deviations. Where the black line leaves the band, the "
             "model misses that feature. It takes edges to be independent, so it tends to miss the "

@@ -59,10 +59,6 @@ def printable(text: object, limit: int = 28) -> str:
     return line if len(line) <= limit else f"{line[: limit - 1 - tail]}…{line[-tail:]}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def percent(share: float) -> str:
     """A share that is never rounded to none or to all."""
     if 0 < share < 0.01:

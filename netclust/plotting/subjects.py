@@ -12,8 +12,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from .chart import Chart, say, set_title
-from .sheet import COLUMN
 from .style import COLOURS, INK, cluster_colour, cluster_marker, p_value
+from .tiled_figure import COLUMN
 
 UPPER_LEFT, UPPER_RIGHT = 2, 1  # The codes that matplotlib has for the corners.
 MOST_VECTOR_POINTS = 3000  # More are stored as pixels, or an SVG would not open.
@@ -82,16 +82,16 @@ class Embedding(Chart):
         return COLUMN, 2.9
 
     def tabulate(self) -> pd.DataFrame:
-        clustering = self.study.fit.clustering
+        clustering = self.data.fit.clustering
         first, second = clustering.embedding.T
-        return self.study.assignments().assign(score_1=first, score_2=second, atypical=clustering.atypical)
+        return self.data.assignments().assign(score_1=first, score_2=second, atypical=clustering.atypical)
 
     def draw(self, axes: Axes, panel: None) -> None:
-        clustering = self.study.fit.clustering
-        cluster_legend(axes, scatter_clusters(axes, clustering.embedding, self.study.labels))
+        clustering = self.data.fit.clustering
+        cluster_legend(axes, scatter_clusters(axes, clustering.embedding, self.data.labels))
         odd = clustering.embedding[clustering.atypical]
         axes.scatter(odd[:, 0], odd[:, 1], s=48, facecolors="none", edgecolors=INK, linewidths=0.6)
-        if 1 < self.study.n_clusters <= len(COLOURS):
+        if 1 < self.data.n_clusters <= len(COLOURS):
             self._number_clusters(axes, clustering.embedding)
         axes.set(xlabel="First principal score of the edges", ylabel="Second principal score")
         axes.set_aspect("equal", adjustable="datalim")
@@ -102,8 +102,8 @@ class Embedding(Chart):
         """Write each cluster's number on it, unless that would hide its few points or another number."""
         room, written = 0.07 * np.ptp(points, axis=0).max(), np.empty((0, 2))
         halo = [withStroke(linewidth=2.2, foreground="white")]
-        for label in np.flatnonzero(self.study.sizes >= 15):
-            own = points[self.study.labels == label]
+        for label in np.flatnonzero(self.data.sizes >= 15):
+            own = points[self.data.labels == label]
             middle = np.median(own, axis=0)
             if own.std(0).max() < room / 3:  # So tight that the number would cover it.
                 middle[1] = own[:, 1].min() - room / 2
@@ -121,7 +121,7 @@ class Embedding(Chart):
 
     def describe(self) -> str:
         text = "Each point is a subject, placed by the two directions in which the networks vary most. "
-        if self.study.n_clusters == 1:
+        if self.data.n_clusters == 1:
             return text + "These directions were chosen without looking for groups."
         return text + (
             "These directions were chosen without the clusters, so clusters that overlap here may still be "
@@ -140,9 +140,9 @@ class Scores(Chart):
         return COLUMN, 2.9 if len(self.panels()) == 1 else 2.1
 
     def tabulate(self) -> pd.DataFrame:
-        scores = self.study.fit.clustering.scores
+        scores = self.data.fit.clustering.scores
         return scores.assign(
-            subject=np.array(self.study.subjects, dtype=object)[scores["subject"].to_numpy(int)]
+            subject=np.array(self.data.subjects, dtype=object)[scores["subject"].to_numpy(int)]
         )
 
     def _comparisons(self) -> list[Any]:
@@ -181,7 +181,7 @@ class Scores(Chart):
         set_title(axes, title, self._evidence(cluster, other))
 
     def _evidence(self, cluster: int, other: int) -> str:
-        clustering = self.study.fit.clustering
+        clustering = self.data.fit.clustering
         gaps = clustering.gaps
         found = gaps[gaps["cluster"].isin([cluster, other]) & gaps["other"].isin([cluster, other])]
         if found.empty:
@@ -195,7 +195,7 @@ class Scores(Chart):
         return "; ".join(parts)
 
     def describe(self) -> str:
-        if self.study.n_clusters == 1:
+        if self.data.n_clusters == 1:
             which = "The most promising way to cut the cohort in two, with the cut dashed."
         elif len(self._comparisons()) > self.per_page:
             which = f"The {self.per_page} closest pairs of clusters, closest first."
@@ -210,4 +210,4 @@ class Scores(Chart):
             "Subgroups show as two humps with a valley between them, and a continuum as one hump. The gap "
             "is the distance between the two sides in standard deviations; one Gaussian cut in half gives "
             "2.65."
-        ) + chance * bool(len(self.study.fit.clustering.null_gaps))
+        ) + chance * bool(len(self.data.fit.clustering.null_gaps))

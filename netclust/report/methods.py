@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..clusters.limits import DISPERSION_LIMIT, MOST_SEARCHED, SMALLEST_CLUSTER
-from ..plotting.study import Study
-from ..plotting.style import counted
+from ..plotting.plot_data import PlotData
+from ..wording import count
 
 REFERENCES = {
     "Hoff, 2009": "Hoff, P. D. (2009). Simulation of the matrix Bingham–von Mises–Fisher distribution, "
@@ -53,32 +53,32 @@ KERNELS = {
 }
 
 
-def methods_text(study: Study) -> tuple[list[str], list[str]]:
+def methods_text(data: PlotData) -> tuple[list[str], list[str]]:
     """The paragraphs, and their references."""
-    settings = study.result.settings
-    model = _network_model(settings) if study.is_network else _table_model(study)
-    paragraphs = [f"{model} {_prior(settings)} {_sampling(study)}"]
-    if study.is_network:
-        paragraphs = [_data(study), *paragraphs, _joining(study)]
+    settings = data.result.settings
+    model = _network_model(settings) if data.is_network else _table_model(data)
+    paragraphs = [f"{model} {_prior(settings)} {_sampling(data)}"]
+    if data.is_network:
+        paragraphs = [_data(data), *paragraphs, _joining(data)]
     return paragraphs, [entry for key, entry in REFERENCES.items() if any(key in text for text in paragraphs)]
 
 
-def what_decided(study: Study) -> str:
+def what_decided(data: PlotData) -> str:
     """What the clusters rest on: the "model", the "gaps" between groups, or nothing ("unchecked")."""
-    clustering = study.fit.clustering
-    if not study.result.settings.get("merge", True):
+    clustering = data.fit.clustering
+    if not data.result.settings.get("merge", True):
         return "unchecked"
     return "model" if clustering.dispersion <= DISPERSION_LIMIT and not len(clustering.null_gaps) else "gaps"
 
 
-def _data(study: Study) -> str:
-    cohort, steps = study.cohort, study.cohort.preprocessing
-    kind = "simulated " if study.simulated else ""
+def _data(data: PlotData) -> str:
+    cohort, steps = data.cohort, data.cohort.preprocessing
+    kind = "simulated " if data.simulated else ""
     text = [
-        f"We analysed {counted(cohort.n_subjects, kind + 'network')} on {counted(cohort.n_regions, 'region')}"
+        f"We analysed {count(cohort.n_subjects, kind + 'network')} on {count(cohort.n_regions, 'region')}"
     ]
     dropped = len(steps.dropped_regions)
-    text[0] += f", after dropping {counted(dropped, 'region')} for all subjects." if dropped else "."
+    text[0] += f", after dropping {count(dropped, 'region')} for all subjects." if dropped else "."
     if steps.source in ("time series", "images"):
         measure = CONNECTIVITY.get(steps.settings.connectivity, steps.settings.connectivity)
         text.append(f"Connectivity was the {measure} between the regions' time series.")
@@ -104,10 +104,10 @@ def _network_model(settings: dict[str, Any]) -> str:
     )
 
 
-def _table_model(study: Study) -> str:
-    family = study.result.settings["family"]
+def _table_model(data: PlotData) -> str:
+    family = data.result.settings["family"]
     return (
-        f"We modelled {counted(study.n_subjects, 'observation')} of {', '.join(study.table_fit.columns)} as "
+        f"We modelled {count(data.n_subjects, 'observation')} of {', '.join(data.table_fit.columns)} as "
         f"a Bayesian mixture of {FAMILIES.get(family, family)}."
     )
 
@@ -123,29 +123,29 @@ def _prior(settings: dict[str, Any]) -> str:
         values["p_tilde"] = f"p̃ ~ Beta({shapes[0]:g}, {shapes[1]:g})"
     text = f"The weights had {name} ({source}) with {', '.join(values.values())}"
     limit = settings.get("max_components")
-    return f"{text}, and at most {counted(limit, 'occupied component')}." if limit else f"{text}."
+    return f"{text}, and at most {count(limit, 'occupied component')}." if limit else f"{text}."
 
 
-def _sampling(study: Study) -> str:
-    result, settings = study.result, study.result.settings
+def _sampling(data: PlotData) -> str:
+    result, settings = data.result, data.result.settings
     chains, draws = result.posterior.scalars["n_components"].shape
     is_slice = settings["sampler"] == "slice"
     sampler = "a slice sampler (Kalli et al., 2011)" if is_slice else "a Gibbs sampler with split–merge moves"
-    kernel = f", and components were updated by {KERNELS[settings['kernel']]}" if study.is_network else ""
+    kernel = f", and components were updated by {KERNELS[settings['kernel']]}" if data.is_network else ""
     thinned = f", one every {settings['thin']:,} sweeps," if settings["thin"] > 1 else ""
     outcome = "met" if result.converged else "did not meet"
     return (
-        f"We ran {counted(chains, 'chain')} in netclust {result.versions['netclust']} with seed "
-        f"{settings['seed']}, and kept {counted(draws, 'draw')} from each{thinned} after a burn-in of "
-        f"{counted(settings['burn_in'], 'sweep')}. Subjects were allocated by {sampler}{kernel}. The run "
+        f"We ran {count(chains, 'chain')} in netclust {result.versions['netclust']} with seed "
+        f"{settings['seed']}, and kept {count(draws, 'draw')} from each{thinned} after a burn-in of "
+        f"{count(settings['burn_in'], 'sweep')}. Subjects were allocated by {sampler}{kernel}. The run "
         f"{outcome} netclust's criteria of convergence, which include the rank-normalised R-hat (Vehtari et "
         "al., 2021). The partition that minimises the posterior expected variation of information (Wade "
-        f"and Ghahramani, 2018) had {counted(result.components.n_components, 'component')}."
+        f"and Ghahramani, 2018) had {count(result.components.n_components, 'component')}."
     )
 
 
-def _joining(study: Study) -> str:
-    clustering, basis = study.fit.clustering, what_decided(study)
+def _joining(data: PlotData) -> str:
+    clustering, basis = data.fit.clustering, what_decided(data)
     if basis == "unchecked":
         return "The components were reported as the clusters, with no test of whether they are separate."
     dispersion = (
@@ -160,17 +160,15 @@ def _joining(study: Study) -> str:
         )
         return f"{dispersion} (limit {DISPERSION_LIMIT}), so the components were taken as clusters{small}."
     null = len(clustering.null_gaps)
-    calibrated = (
-        f", a threshold checked against {counted(null, 'simulated one-group cohort')}" if null else ""
-    )
+    calibrated = f", a threshold checked against {count(null, 'simulated one-group cohort')}" if null else ""
     sample = (
         f" The search used a sample of {MOST_SEARCHED:,} subjects, and the rest were classified."
-        if study.n_subjects > MOST_SEARCHED
+        if data.n_subjects > MOST_SEARCHED
         else ""
     )
     return (
         f"{dispersion}, and the components were not taken to be subgroups without a test. In a step that is "
         "not part of the Bayesian posterior, groups were divided and joined until every two were separated "
         f"by a valley and by at least {clustering.threshold:.2f} standard deviations of their leave-one-out "
-        f"ridge discriminant scores{calibrated}.{sample} This left {counted(study.n_clusters, 'cluster')}."
+        f"ridge discriminant scores{calibrated}.{sample} This left {count(data.n_clusters, 'cluster')}."
     )

@@ -10,8 +10,9 @@ from ..clusters.limits import DISPERSION_LIMIT
 from ..errors import Notice
 from ..plotting.chart import Chart
 from ..plotting.networks import Differences, Networks
-from ..plotting.study import Study
-from ..plotting.style import cluster_colour, cluster_symbol, counted, percent
+from ..plotting.plot_data import PlotData
+from ..plotting.style import cluster_colour, cluster_symbol, percent
+from ..wording import count
 from . import tables
 from .methods import methods_text, what_decided
 from .pictures import Picture
@@ -21,7 +22,7 @@ MOST_PICTURE_BYTES = 13_000_000  # So that the page can go by email.
 
 
 @dataclass(frozen=True)
-class Exhibit:
+class ReportFigure:
     """A figure as the page shows it."""
 
     name: str
@@ -31,34 +32,34 @@ class Exhibit:
 
 
 def compose_page(
-    study: Study,
+    data: PlotData,
     charts: dict[str, Chart],
-    exhibits: dict[str, Exhibit],
+    figures: dict[str, ReportFigure],
     failures: list[Notice],
     redrawn_by: str,
 ) -> str:
-    result = study.result
-    paragraphs, references = methods_text(study)
+    result = data.result
+    paragraphs, references = methods_text(data)
     posterior = result.posterior.components_posterior()
-    mode = max(posterior, key=lambda count: posterior[count])
-    data: dict[str, Any] = {
+    mode = max(posterior, key=lambda number: posterior[number])
+    script_data: dict[str, Any] = {
         "clusters": [
             {"colour": cluster_colour(label), "symbol": cluster_symbol(label), "size": int(size)}
-            for label, size in enumerate(study.sizes)
+            for label, size in enumerate(data.sizes)
         ],
-        "subjects": tables.subject_columns(study),
+        "subjects": tables.subject_columns(data),
     }
     networks, differences = charts["clusters"], charts["differences"]
-    if isinstance(networks, Networks) and isinstance(differences, Differences) and "clusters" in exhibits:
-        data["viewer"] = viewer_data(networks, differences)
-    return _template("network.html" if study.is_network else "table.html").render(
-        study=study,
-        result=result,
-        basis=what_decided(study) if study.is_network else "model",
-        notices=[*result.notices, *failures],
-        exhibits=exhibits,
-        left_out=_left_out(exhibits),
+    if isinstance(networks, Networks) and isinstance(differences, Differences) and "clusters" in figures:
+        script_data["viewer"] = viewer_data(networks, differences)
+    return template("network.html" if data.is_network else "table.html").render(
         data=data,
+        result=result,
+        basis=what_decided(data) if data.is_network else "model",
+        notices=[*result.notices, *failures],
+        figures=figures,
+        left_out=_left_out(figures),
+        script_data=script_data,
         mode=mode,
         mode_share=posterior[mode],
         ball=result.components.ball.summary(),
@@ -68,9 +69,9 @@ def compose_page(
     )
 
 
-def _left_out(exhibits: dict[str, Exhibit]) -> set[str]:
+def _left_out(figures: dict[str, ReportFigure]) -> set[str]:
     """The pictures that are linked instead of held. Every figure's first page stays, then its second, ..."""
-    ranked = [pair for exhibit in exhibits.values() for pair in enumerate(exhibit.pictures)]
+    ranked = [pair for entry in figures.values() for pair in enumerate(entry.pictures)]
     total, left_out = 0, set()
     for rank, picture in sorted(ranked, key=lambda pair: pair[0]):
         total += len(picture.address)
@@ -79,7 +80,7 @@ def _left_out(exhibits: dict[str, Exhibit]) -> set[str]:
     return left_out
 
 
-def _template(name: str) -> jinja2.Template:
+def template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "assets"),
         autoescape=True,
@@ -88,7 +89,7 @@ def _template(name: str) -> jinja2.Template:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {
-        "counted": counted,
+        "count": count,
         "number": tables.number,
         "percent": percent,
     }
@@ -99,4 +100,4 @@ def _template(name: str) -> jinja2.Template:
         "symbol": cluster_symbol,
         "dispersion_limit": DISPERSION_LIMIT,
     }
-    return environment.get_template(name)
+    return environment.gettemplate(name)

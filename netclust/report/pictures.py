@@ -8,7 +8,7 @@ from typing import Any
 from PIL import Image, features
 
 from ..plotting.chart import Chart, ClusterChart
-from ..plotting.sheet import PRINT_DPI, Box
+from ..plotting.tiled_figure import PRINT_DPI, Box, TiledFigure
 
 # The report holds a PNG of up to this size as it is, and of a larger one a copy for the screen.
 MOST_EMBEDDED_BYTES = 300_000
@@ -30,7 +30,7 @@ def pages(chart: Chart) -> dict[str, list[Any]]:
     panels = chart.panels()
     if len(panels) <= chart.per_page or not isinstance(chart, ClusterChart):
         return {chart.name: panels}
-    count = chart.study.n_clusters
+    count = chart.data.n_clusters
     step = chart.per_page * count // len(panels)
     runs = [range(start, min(start + step, count)) for start in range(0, count, step)]
     return {
@@ -40,19 +40,23 @@ def pages(chart: Chart) -> dict[str, list[Any]]:
 
 def render(chart: Chart, stem: str) -> tuple[Picture, dict[str, bytes]]:
     """One of `pages(chart)`, and the content of its files by suffix."""
-    sheet = chart.sheet(pages(chart)[stem])
+    return encode(chart.new_figure(pages(chart)[stem]), stem, chart.heading, chart.caption)
+
+
+def encode(figure: TiledFigure, stem: str, title: str, caption: str) -> tuple[Picture, dict[str, bytes]]:
+    """`figure` as a page shows it, and the content of its files by suffix."""
     svg = io.BytesIO()
-    sheet.savefig(
-        svg, format="svg", metadata={"Date": None, "Title": chart.heading, "Description": chart.caption}
-    )
-    image = Image.fromarray(sheet.pixels()).convert("RGB")
+    figure.savefig(svg, format="svg", metadata={"Date": None, "Title": title, "Description": caption})
+    image = Image.fromarray(figure.pixels()).convert("RGB")
     kind, shown = "png", (png := _encoded(image, "png", dpi=(PRINT_DPI, PRINT_DPI), compress_level=3))
     if len(png) > MOST_EMBEDDED_BYTES:
         width, height = (side * SCREEN_DPI // PRINT_DPI for side in image.size)
         kind = "webp" if features.check("webp") else "jpeg"
         shown = _encoded(image.resize((width, height), Image.Resampling.HAMMING), kind, quality=85, method=0)
     address = f"data:image/{kind};base64,{base64.b64encode(shown).decode()}"
-    picture = Picture(stem, address, (float(sheet.get_figwidth()), float(sheet.get_figheight())), sheet.tiles)
+    picture = Picture(
+        stem, address, (float(figure.get_figwidth()), float(figure.get_figheight())), figure.tiles
+    )
     return picture, {"png": png, "svg": svg.getvalue()}
 
 

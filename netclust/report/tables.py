@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..plotting.plot_data import PlotData
 from ..plotting.posterior import quantity_name
-from ..plotting.study import Study
 from ..plotting.style import p_value, percent
 
 TOP_EDGES, TOP_REGIONS = 8, 5
@@ -34,44 +34,40 @@ def _chance(value: float) -> str:
     return p_value(value, "").lstrip(" =") if math.isfinite(value) else "–"
 
 
-def cluster_table(study: Study) -> Table:
-    labels, sizes, components = study.labels, study.sizes, study.result.components
+def cluster_table(data: PlotData) -> Table:
+    labels, sizes, components = data.labels, data.sizes, data.result.components
     columns = {
-        "Cluster": [str(label + 1) for label in range(study.n_clusters)],
-        "Subjects" if study.is_network else "Rows": [f"{size:,}" for size in sizes],
-        "Share": [percent(size / study.n_subjects) for size in sizes],
+        "Cluster": [str(label + 1) for label in range(data.n_clusters)],
+        "Subjects" if data.is_network else "Rows": [f"{size:,}" for size in sizes],
+        "Share": [percent(size / data.n_subjects) for size in sizes],
     }
-    if study.n_clusters > 1:
-        columns["Mean probability"] = [
-            number(total) for total in np.bincount(labels, study.certainty) / sizes
-        ]
-    if study.is_network:
-        fit = study.fit
-        if study.n_clusters > 1:
+    if data.n_clusters > 1:
+        columns["Mean probability"] = [number(total) for total in np.bincount(labels, data.certainty) / sizes]
+    if data.is_network:
+        fit = data.fit
+        if data.n_clusters > 1:
             columns["Stability"] = [number(value) for value in fit.clustering.stability]
         columns["Components"] = [
             str(len(set(components.labels[labels == label]))) for label in range(len(sizes))
         ]
-        columns["Density"] = [f"{matrix[study.pairs].mean():.1%}" for matrix in fit.edge_frequencies]
+        columns["Density"] = [f"{matrix[data.pairs].mean():.1%}" for matrix in fit.edge_frequencies]
         columns["Pairs above 0.05"] = [f"{share:.1%}" for share in fit.dense_shares]
         columns["Atypical"] = [f"{count:,.0f}" for count in np.bincount(labels, fit.clustering.atypical)]
     head = list(columns)
     cells = list(columns.values())
-    if not study.is_network:
-        for name, values in list(zip(study.table_fit.columns, study.table_fit.values.T, strict=True))[
+    if not data.is_network:
+        for name, values in list(zip(data.table_fit.columns, data.table_fit.values.T, strict=True))[
             :MOST_COLUMNS
         ]:
             head.append(f"Mean of {name}")
             cells.append([number(mean, ".4g") for mean in np.bincount(labels, values) / sizes])
-    return Table(
-        head, [list(row) for row in zip(*cells, strict=True)], clusters=list(range(study.n_clusters))
-    )
+    return Table(head, [list(row) for row in zip(*cells, strict=True)], clusters=list(range(data.n_clusters)))
 
 
-def difference_tables(study: Study) -> list[tuple[Table, Table]]:
+def difference_tables(data: PlotData) -> list[tuple[Table, Table]]:
     """For each cluster, the edges and the regions that most set it apart."""
-    clustering, tables = study.fit.clustering, []
-    for cluster in range(1, study.n_clusters + 1) if study.n_clusters > 1 else ():
+    clustering, tables = data.fit.clustering, []
+    for cluster in range(1, data.n_clusters + 1) if data.n_clusters > 1 else ():
         edges, regions = (
             table[table["cluster"] == cluster].head(most).to_dict("records")
             for table, most in (
@@ -98,7 +94,7 @@ def difference_tables(study: Study) -> list[tuple[Table, Table]]:
     return tables
 
 
-def gap_table(study: Study) -> Table:
+def gap_table(data: PlotData) -> Table:
     rows = [
         [
             f"{row['cluster']} and {row['other']}" if row["cluster"] != row["other"] else "Best split",
@@ -106,12 +102,12 @@ def gap_table(study: Study) -> Table:
             _chance(row["p_value"]),
             "yes" if row["separate"] else f"no: {row['objection']}",
         ]
-        for row in study.fit.clustering.gaps.head(MOST_ROWS).to_dict("records")
+        for row in data.fit.clustering.gaps.head(MOST_ROWS).to_dict("records")
     ]
     return Table(["Clusters", "Gap", "p", "Separate"], rows, words=(0, 3))
 
 
-def association_table(study: Study) -> Table:
+def association_table(data: PlotData) -> Table:
     rows = [
         [
             str(row["variable"]),
@@ -121,29 +117,29 @@ def association_table(study: Study) -> Table:
             row["test"],
             row["confound"] or "",
         ]
-        for row in study.fit.clustering.associations.head(MOST_ROWS).to_dict("records")
+        for row in data.fit.clustering.associations.head(MOST_ROWS).to_dict("records")
     ]
     return Table(
         ["Variable", "Effect", "Adjusted p", "Subjects", "Test", "Suspected confound"], rows, words=(0, 4, 5)
     )
 
 
-def convergence_table(study: Study) -> Table:
+def convergence_table(data: PlotData) -> Table:
     rows = [
         [quantity_name(row["quantity"]), number(row["r_hat"], ".3f")]
         + [number(row[key], ",.0f") for key in ("ess_bulk", "ess_tail")]
-        for row in study.result.diagnostics.to_dict("records")
+        for row in data.result.diagnostics.to_dict("records")
     ]
     return Table(["Quantity", "R-hat", "Effective draws, bulk", "Effective draws, tail"], rows)
 
 
-def skipped_table(study: Study) -> Table:
-    rows = study.cohort.skipped[["file", "reason"]].head(MOST_ROWS).astype(str).to_numpy().tolist()
+def skipped_table(data: PlotData) -> Table:
+    rows = data.cohort.skipped[["file", "reason"]].head(MOST_ROWS).astype(str).to_numpy().tolist()
     return Table(["File", "Why it was not used"], rows, words=(0, 1))
 
 
-def settings_table(study: Study) -> Table:
-    result = study.result
+def settings_table(data: PlotData) -> Table:
+    result = data.result
     rows = [[key, _setting(value)] for key, value in result.settings.items() if value is not None]
     rows += [[f"{name} version", version] for name, version in result.versions.items()]
     rows += [[f"time: {stage}", f"{seconds:.1f} s"] for stage, seconds in result.timings.items()]
@@ -154,7 +150,7 @@ def _setting(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def subject_columns(study: Study) -> list[dict[str, Any]]:
+def subject_columns(data: PlotData) -> list[dict[str, Any]]:
     """The table that the page sorts and searches, by column. `digits` marks a column of numbers."""
 
     def numbers(name: str, values: np.ndarray, digits: int) -> dict[str, Any]:
@@ -163,22 +159,20 @@ def subject_columns(study: Study) -> list[dict[str, Any]]:
         return {"name": name, "digits": digits, "cells": cells}
 
     columns = [
-        {"name": "Subject" if study.is_network else "Row", "cells": list(study.subjects)},
-        numbers("Cluster", study.labels + 1, 0),
-        numbers("Probability", study.certainty, 3),
+        {"name": "Subject" if data.is_network else "Row", "cells": list(data.subjects)},
+        numbers("Cluster", data.labels + 1, 0),
+        numbers("Probability", data.certainty, 3),
     ]
-    if not study.is_network:
-        for name, values in zip(
-            study.table_fit.columns[:MOST_COLUMNS], study.table_fit.values.T, strict=False
-        ):
+    if not data.is_network:
+        for name, values in zip(data.table_fit.columns[:MOST_COLUMNS], data.table_fit.values.T, strict=False):
             digits = int(np.clip(3 - np.log10(np.std(values) or 1), 0, 20))
             columns.append(numbers(name, values, digits))
     else:
-        columns.append(numbers("Component", study.result.components.labels + 1, 0))
+        columns.append(numbers("Component", data.result.components.labels + 1, 0))
         columns.append(
-            {"name": "Flag", "cells": np.where(study.fit.clustering.atypical, "atypical", "").tolist()}
+            {"name": "Flag", "cells": np.where(data.fit.clustering.atypical, "atypical", "").tolist()}
         )
-        quality = study.cohort.quality
+        quality = data.cohort.quality
         for key, digits in (("frames", 0), ("density", 3), ("mean_connectivity", 3)):
             if key in quality and quality[key].notna().any():
                 columns.append(numbers(key.replace("_", " ").capitalize(), quality[key].to_numpy(), digits))

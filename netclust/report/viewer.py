@@ -15,27 +15,27 @@ UNITS_PER_MM = 100  # The surface travels as 16-bit integers.
 
 def viewer_data(networks: Networks, differences: Differences) -> dict[str, Any]:
     """The regions, the edges of the printed figures, and the cortex if the regions lie in it."""
-    study = networks.study
-    if study.coords is None:
-        positions = np.column_stack([ring_directions(study.order), np.zeros(len(study.order))])
+    data = networks.data
+    if data.coords is None:
+        positions = np.column_stack([ring_directions(data.order), np.zeros(len(data.order))])
     else:
-        positions = study.coords
+        positions = data.coords
     surface = None
-    if study.has_brain:
+    if data.has_brain:
         vertices, triangles = cortex()
         surface = {
             "unitsPerMm": UNITS_PER_MM,
             "vertices": _encoded(np.round(vertices * UNITS_PER_MM), "<i2"),
             "triangles": _encoded(triangles, "<u2"),
         }
-    charts: list[EdgeChart] = [networks, differences] if study.n_clusters > 1 else [networks]
+    charts: list[EdgeChart] = [networks, differences] if data.n_clusters > 1 else [networks]
     return {
-        "regions": list(study.cohort.regions),
-        "networks": study.cohort.networks,
+        "regions": list(data.cohort.regions),
+        "networks": data.cohort.networks,
         "positions": [[float(f"{value:.5g}") for value in row] for row in positions],
-        "flat": study.coords is None,
+        "flat": data.coords is None,
         "surface": surface,
-        "degrees": study.degrees(study.fit.edge_frequencies).round(1).tolist(),
+        "degrees": data.degrees(data.fit.edge_frequencies).round(1).tolist(),
         "layers": {chart.name: _layer(chart) for chart in charts},
     }
 

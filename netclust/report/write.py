@@ -10,11 +10,11 @@ from ..parallel import Workers
 from ..plotting.brainnet import brainnet_files, write_text
 from ..plotting.catalogue import CHARTS
 from ..plotting.chart import Chart
+from ..plotting.plot_data import PlotData
 from ..plotting.settings import EdgeRule
-from ..plotting.study import Study
 from ..results.result import NetworkResult, TableResult
 from .ledger import PAGE, Ledger
-from .page import Exhibit, compose_page
+from .page import ReportFigure, compose_page
 from .pictures import Picture, pages, render
 
 logger = logging.getLogger("netclust")
@@ -37,15 +37,15 @@ def write_report(
     A figure that fails gives a warning, and the rest are still drawn. `redrawn_by` is a command that the
     report lists after the run's own.
     """
-    study, rule, ledger = Study(result), EdgeRule(edge_threshold, max_edges), Ledger(Path(folder))
-    charts = {name: kind(study, rule) for name, kind in CHARTS.items()}
+    data, rule, ledger = PlotData(result), EdgeRule(edge_threshold, max_edges), Ledger(Path(folder))
+    charts = {name: kind(data, rule) for name, kind in CHARTS.items()}
     wanted = [chart for chart in charts.values() if chart.is_informative()]
     logger.info("Drawing the figures and the report.")
-    exhibits, failures = _write_figures(wanted, ledger, workers or Workers())
+    figures, failures = _write_figures(wanted, ledger, workers or Workers())
     texts = {}
-    if study.is_network and study.coords is not None:
-        texts = {f"figures/brainnet/{name}": text for name, text in brainnet_files(study, rule).items()}
-    texts[PAGE] = compose_page(study, charts, exhibits, failures, redrawn_by)
+    if data.is_network and data.coords is not None:
+        texts = {f"figures/brainnet/{name}": text for name, text in brainnet_files(data, rule).items()}
+    texts[PAGE] = compose_page(data, charts, figures, failures, redrawn_by)
     ledger.claim(texts)
     for name, text in texts.items():
         write_text(text, ledger.folder / name)
@@ -59,19 +59,22 @@ def remove_report(folder: str | PathLike[str]) -> None:
 
 def _write_figures(
     charts: list[Chart], ledger: Ledger, workers: Workers
-) -> tuple[dict[str, Exhibit], list[Notice]]:
+) -> tuple[dict[str, ReportFigure], list[Notice]]:
     failed: dict[str, str] = {}
-    exhibits = {}
+    figures = {}
     for chart in charts:
         try:
-            table, exhibits[chart.name] = chart.table, Exhibit(chart.name, chart.heading, chart.caption, [])
+            table, figures[chart.name] = (
+                chart.table,
+                ReportFigure(chart.name, chart.heading, chart.caption, []),
+            )
         except Exception as error:  # One odd figure must not cost the user all others.
             failed[chart.name] = repr(error)
             continue
         ledger.claim([name := f"figures/tables/{chart.name}.tsv"])
         write_table(table, ledger.folder / name)
 
-    jobs = [(chart, stem) for chart in charts if chart.name in exhibits for stem in pages(chart)]
+    jobs = [(chart, stem) for chart in charts if chart.name in figures for stem in pages(chart)]
     # Processes, since matplotlib's settings are global; local ones, since the pictures are written here.
     local = Workers(min(workers.cores, MOST_PROCESSES) if len(jobs) > MOST_PAGES_ALONE else 1)
     for outcome, (chart, stem) in zip(
@@ -81,7 +84,7 @@ def _write_figures(
             failed[chart.name] = outcome
             continue
         picture, contents = outcome
-        exhibits[chart.name].pictures.append(picture)
+        figures[chart.name].pictures.append(picture)
         ledger.claim(f"figures/{stem}.{suffix}" for suffix in contents)
         for suffix, content in contents.items():
             with atomic(ledger.folder / "figures" / f"{stem}.{suffix}") as partial:
@@ -96,7 +99,7 @@ def _write_figures(
     ]
     for failure in failures:
         failure.warn()
-    return {name: exhibit for name, exhibit in exhibits.items() if exhibit.pictures}, failures
+    return {name: entry for name, entry in figures.items() if entry.pictures}, failures
 
 
 def _try_render(job: tuple[Chart, str]) -> tuple[Picture, dict[str, bytes]] | str:

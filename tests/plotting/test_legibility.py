@@ -12,9 +12,9 @@ from matplotlib.transforms import Affine2D, Bbox
 from plotting.synthetic import network_result, slab_atlas
 
 from netclust.plotting.catalogue import CHARTS
-from netclust.plotting.sheet import Sheet
-from netclust.plotting.study import Study
+from netclust.plotting.plot_data import PlotData
 from netclust.plotting.style import house_style
+from netclust.plotting.tiled_figure import TiledFigure
 from netclust.report.pictures import pages
 
 DPI = 100
@@ -38,8 +38,8 @@ CASES = {
 class TextRecorder(RendererAgg):
     """Notes the rectangle of each line of text instead of drawing anything."""
 
-    def __init__(self, sheet):
-        super().__init__(*sheet.bbox.size, DPI)
+    def __init__(self, figure):
+        super().__init__(*figure.bbox.size, DPI)
         self.lines = []
 
     def draw_text(self, gc, x, y, s, prop, angle, ismath=False, mtext=None):
@@ -50,16 +50,16 @@ class TextRecorder(RendererAgg):
             self.lines.append((s, prop.get_size_in_points(), Path.unit_rectangle().transformed(place)))
 
 
-def faults(sheet):
-    recorder = TextRecorder(sheet)
+def faults(figure):
+    recorder = TextRecorder(figure)
     with house_style():
-        sheet.draw(recorder)
+        figure.draw(recorder)
     assert recorder.lines
     tiles = [
-        Bbox.from_bounds(*DPI * np.array([left, sheet.get_figheight() - top - height, width, height])).padded(
-            1
-        )
-        for left, top, width, height in sheet.tiles
+        Bbox.from_bounds(
+            *DPI * np.array([left, figure.get_figheight() - top - height, width, height])
+        ).padded(1)
+        for left, top, width, height in figure.tiles
     ]
     boxed = [
         (text, path, Bbox([path.vertices.min(0), path.vertices.max(0)])) for text, _, path in recorder.lines
@@ -78,29 +78,29 @@ def faults(sheet):
 
 
 @cache
-def study_of(case):
-    return Study(CASES[case]())
+def data_of(case):
+    return PlotData(CASES[case]())
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_every_figure_is_legible(case):
     drawn = 0
     for kind in CHARTS.values():
-        chart = kind(study_of(case))
+        chart = kind(data_of(case))
         if not chart.missing():
             last_page = list(pages(chart).values())[-1]
-            assert faults(chart.sheet(last_page[-2:])) == [], chart.name
+            assert faults(chart.new_figure(last_page[-2:])) == [], chart.name
             assert chart.caption and chart.table.shape[1]
             drawn += 1
     assert drawn >= 11
 
 
 def test_the_check_sees_each_fault(result):
-    sheet = CHARTS["n_components"](Study(result)).sheet([None])
-    sheet.text(0.99, 0.5, "beyond the edge")
-    sheet.text(0.7, 0.5, "small", size=4)
-    sheet.text(0.5, 0.94, "on the title")
-    assert sorted(faults(sheet)) == [
+    figure = CHARTS["n_components"](PlotData(result)).new_figure([None])
+    figure.text(0.99, 0.5, "beyond the edge")
+    figure.text(0.7, 0.5, "small", size=4)
+    figure.text(0.5, 0.94, "on the title")
+    assert sorted(faults(figure)) == [
         "'Components of the mixture' overlaps 'on the title'",
         "'beyond the edge' is clipped",
         "'small' is tiny",
@@ -109,9 +109,9 @@ def test_the_check_sees_each_fault(result):
 
 @pytest.mark.parametrize("name", ["matrices", "circles"])
 def test_names_shrink_with_a_users_small_axes(name):
-    sheet = Sheet(figsize=(3, 3), dpi=DPI)
-    sheet.tiles = [(0, 0, 3, 3)]
-    chart = CHARTS[name](study_of("six clusters"))
+    figure = TiledFigure(figsize=(3, 3), dpi=DPI)
+    figure.tiles = [(0, 0, 3, 3)]
+    chart = CHARTS[name](data_of("six clusters"))
     with house_style():
-        chart.draw(sheet.add_axes((0.1, 0.1, 0.8, 0.75)), chart.panels()[0])
-    assert not [fault for fault in faults(sheet) if "overlaps" in fault]
+        chart.draw(figure.add_axes((0.1, 0.1, 0.8, 0.75)), chart.panels()[0])
+    assert not [fault for fault in faults(figure) if "overlaps" in fault]

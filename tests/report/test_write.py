@@ -14,7 +14,7 @@ from plotting.synthetic import HOSTILE, network_result
 
 import netclust
 from netclust.plotting.catalogue import CHARTS
-from netclust.plotting.study import Study
+from netclust.plotting.plot_data import PlotData
 from netclust.report import page, write
 from netclust.report.ledger import LEDGER
 from netclust.report.methods import methods_text
@@ -89,7 +89,7 @@ def test_joined_clusters_are_kept_apart_from_the_posterior(hostile, drawn, tmp_p
 def test_the_methods_follow_the_settings_and_list_what_they_cite(hostile):
     changes = {"prior": "py", "alpha": 0.5, "discount": 0.125, "epsilon": None, "p_tilde": None}
     changes |= {"sampler": "slice", "kernel": "hmc", "rank": 3, "signed": True, "seed": 99, "thin": 5}
-    paragraphs, references = methods_text(Study(replace(hostile, settings=hostile.settings | changes)))
+    paragraphs, references = methods_text(PlotData(replace(hostile, settings=hostile.settings | changes)))
     text = " ".join(paragraphs)
     for words in (
         "Pitman–Yor",
@@ -162,7 +162,7 @@ def test_a_figure_that_fails_costs_only_itself(hostile, tmp_path, few_charts, mo
 
 def test_many_clusters_go_on_over_pages_and_the_report_stays_small(tmp_path, few_charts, monkeypatch):
     result = network_result(7, each=3, coords=False)
-    assert list(pages(write.CHARTS["clusters"](Study(result)))) == ["clusters_1-6", "clusters_7"]
+    assert list(pages(write.CHARTS["clusters"](PlotData(result)))) == ["clusters_1-6", "clusters_7"]
     monkeypatch.setattr(CHARTS["differences"], "is_informative", lambda _: False)
     monkeypatch.setattr(page, "MOST_PICTURE_BYTES", 1)
     write_report(result, tmp_path)

@@ -15,14 +15,14 @@ OPTIMAL_ORDER_LIMIT = 500  # Regions; the cost is cubic.
 
 
 class Block(NamedTuple):
-    """A known network, and the places that its regions take in `Study.order`."""
+    """A known network, and the places that its regions take in `PlotData.order`."""
 
     name: str
     start: int
     stop: int
 
 
-class Study:
+class PlotData:
     """The clusters of a fit to networks or to a table, under the same names.
 
     Attributes

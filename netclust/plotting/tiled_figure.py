@@ -27,7 +27,7 @@ NOTE_LINE = 0.125
 Box = tuple[float, float, float, float]
 
 
-class Sheet(Figure):
+class TiledFigure(Figure):
     """A figure that pyplot does not hold, so it is freed like any other object.
 
     Attributes
@@ -68,7 +68,7 @@ class Sheet(Figure):
 
 
 class Grid:
-    """A new sheet with `count` axes, above a strip for the colour scale and a note."""
+    """A new figure with `count` axes, above a strip for the colour scale and a note."""
 
     def __init__(self, count: int, cell: tuple[float, float], columns: int, scale: bool, note: str) -> None:
         self.cell, self.columns, self.note = cell, min(count, columns), note
@@ -76,14 +76,14 @@ class Grid:
         self.strip = SCALE_HEIGHT * scale + self.note_height
         self.width = self.columns * cell[0]
         self.height = math.ceil(count / self.columns) * cell[1] + self.strip
-        self.sheet = Sheet(figsize=(self.width, self.height), dpi=100)
-        self.canvas = FigureCanvasAgg(self.sheet)
+        self.figure = TiledFigure(figsize=(self.width, self.height), dpi=100)
+        self.canvas = FigureCanvasAgg(self.figure)
         self.cells = [
             (index % self.columns * cell[0], index // self.columns * cell[1], *cell) for index in range(count)
         ]
-        self.axes = [self.sheet.add_axes(self._inset(box, (0.45, 0.3, 0.1, 0.4))) for box in self.cells]
+        self.axes = [self.figure.add_axes(self._inset(box, (0.45, 0.3, 0.1, 0.4))) for box in self.cells]
         key = ((self.width - COLUMN) / 2, self.height - self.strip, COLUMN, self.strip)
-        self.sheet.tiles = [*self.cells, *([key] if self.strip else [])]
+        self.figure.tiles = [*self.cells, *([key] if self.strip else [])]
 
     def _inset(self, box: Box, margins: Sequence[float]) -> Box:
         """`box` less its left, top, right and bottom `margins`, in fractions of the figure."""
@@ -110,7 +110,7 @@ class Grid:
                 overhangs.append(
                     (inner.x0 - outer.x0, outer.y1 - inner.y1, outer.x1 - inner.x1, inner.y0 - outer.y0)
                 )
-            own = np.array(overhangs) / self.sheet.dpi
+            own = np.array(overhangs) / self.figure.dpi
             # Axes line up with those that need about the same, and do not shrink for another's long labels.
             alike = own[None] <= own[:, None] + 0.25
             margins = np.where(alike, own[None], 0).max(axis=1) + PAD
@@ -123,15 +123,15 @@ class Grid:
 
     def scale_axes(self) -> Axes:
         box = (self.width / 2 - 1.1, self.height - self.strip + 0.04, 2.2, 0.08)
-        return self.sheet.add_axes(self._inset(box, (0, 0, 0, 0)))
+        return self.figure.add_axes(self._inset(box, (0, 0, 0, 0)))
 
     def annotate(self, stamp: str) -> None:
         """Write the note under everything, and the stamp in each cell, so that cropping keeps it."""
         if self.note:
-            self.sheet.text(0.5, PAD / self.height, self.note, ha="center", va="bottom", size=7, color=MUTED)
+            self.figure.text(0.5, PAD / self.height, self.note, ha="center", va="bottom", size=7, color=MUTED)
         for box in self.cells if stamp else ():
             left, bottom, width, _ = self._inset(box, (PAD, 0, 2 * PAD, PAD / 2))
-            self.sheet.text(
+            self.figure.text(
                 left + width, bottom, stamp, ha="right", va="bottom", size=6.5, style="italic", color=MUTED
             )
 
