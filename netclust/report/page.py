@@ -100,4 +100,4 @@ def template(name: str) -> jinja2.Template:
         "symbol": cluster_symbol,
         "dispersion_limit": DISPERSION_LIMIT,
     }
-    return environment.gettemplate(name)
+    return environment.get_template(name)
