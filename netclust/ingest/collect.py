@@ -10,8 +10,8 @@ from ..parallel import Workers
 from ..wording import count, some
 from .arguments import scans_of
 from .arrays import Context
-from .find.naming import has_frames_in_rows
-from .find.selection import Selection, select_files
+from .find.selection import select_files
+from .pipelines.interface import Selection
 from .scans import Reading, Scan, read_scans
 from .settings import ReadSettings
 from .source import Source
@@ -44,7 +44,7 @@ def collect(
     if paths:
         selection = select_files(paths, context, {Source.at(path).path for path in others})
         scans = [
-            Scan(file.source.name, file.subject, file.source, None, has_frames_in_rows(file), file.person)
+            Scan(file.source.name, file.subject, file.source, None, file.frames_in_rows, file.person)
             for file in selection.files
         ]
     else:

@@ -18,11 +18,12 @@ from .arrays import Context, FileArray
 from .connectivity.batch import Batch
 from .connectivity.spool import IN_MEMORY, store
 from .connectivity.weights import measure
-from .formats import IMAGES, read_file
+from .formats import IMAGES
 from .formats.objects import from_object
 from .layout.axes import as_stack
 from .layout.survey import Layout, settle, survey
 from .limits import require_memory, require_subjects
+from .pipelines.registry import read_scan, rules
 from .source import Source, with_data
 from .text.cells import NotNumbers
 
@@ -69,7 +70,7 @@ class _Loaded(Sequence[Scan]):
 def read_scans(
     scans: Sequence[Scan], context: Context, workers: Workers, spool: IO[bytes]
 ) -> tuple[list[Reading], list[str]]:
-    """Each scan's connectivity, with the weights in `spool`; and the strays that only reading revealed."""
+    """Each scan's connectivity, with the weights in `spool`; and the files that proved to be no scans."""
     require_subjects(len({scan.subject for scan in scans}), "The cohort")
     context = replace(context, alone=len(scans) == 1)
     order = sorted(range(len(scans)), key=lambda at: _archive_order(scans[at]))
@@ -99,7 +100,7 @@ def _open(scan: Scan, context: Context) -> list[FileArray]:
     if scan.source is None:
         contents = [from_object(scan.value, scan.name, context.settings.variable)]
     else:
-        contents = read_file(scan.source, context)
+        contents = read_scan(scan.source, context)
     context = replace(context, alone=context.alone and len(contents) == 1)
     return [as_stack(content, scan.name, context) for content in contents]
 
@@ -151,7 +152,9 @@ def _batches(
     scan: Scan, context: Context, layout: Layout, opened: Sequence[FileArray] = ()
 ) -> Iterator[Batch]:
     for stack in opened or _open(scan, context):
-        yield from measure(settle(stack, layout, scan.name, context), scan.name, context)
+        yield from measure(
+            settle(stack, layout, scan.name, context), scan.name, context, rules("joined_runs")
+        )
 
 
 def _read(scan: Scan, context: Context, layout: Layout) -> list[Batch] | InputError:
@@ -179,7 +182,7 @@ def _spooled(batches: Iterable[Batch], spool: IO[bytes]) -> list[Batch] | InputE
 def _sort_out(
     results: list[tuple[Scan, list[Batch] | InputError]],
 ) -> tuple[list[Reading], list[str]]:
-    """Part the subjects from the strays, and refuse the cohort if any subject is bad."""
+    """Part the subjects from the files that are none, and refuse the cohort if any subject is bad."""
     readings = [(scan, result) for scan, result in results if not isinstance(result, InputError)]
     forms = [
         (batches[0].frames is None, 0 if batches[0].about.nodes else batches[0].n_regions)
@@ -187,25 +190,25 @@ def _sort_out(
     ]
     usual = next((form for form, _ in Counter(forms).most_common(1)), None)
     good = [scan for (scan, _), form in zip(readings, forms, strict=True) if form == usual]
-    strays = [
+    unlike = [
         scan.name
         for scan, result in results
         if isinstance(result, NotNumbers) and any(_differences(scan, good))
     ]
     if len(good) > 2:
         odd = (scan for (scan, _), form in zip(readings, forms, strict=True) if form != usual)
-        strays += [scan.name for scan in odd if all(_differences(scan, good))]
+        unlike += [scan.name for scan in odd if all(_differences(scan, good))]
     if errors := [
-        result for scan, result in results if isinstance(result, InputError) and scan.name not in strays
+        result for scan, result in results if isinstance(result, InputError) and scan.name not in unlike
     ]:
         raise InputError(_report(errors, len(results)))
-    return [reading for reading in readings if reading[0].name not in strays], strays
+    return [reading for reading in readings if reading[0].name not in unlike], unlike
 
 
 def _differences(scan: Scan, good: Sequence[Scan]) -> tuple[bool, bool]:
     """Whether a file lacks the number that the subjects' ids have, and whether it lacks their extension.
 
-    These tell a stray from a damaged subject, which is named as the others are.
+    These tell a file that is no subject from a damaged subject, which is named as the others are.
     """
     others = [
         (other.subject or "", other.source) for other in good[:: max(1, len(good) // 500)] if other.source

@@ -48,7 +48,7 @@ def test_hcp_runs_at_7t_are_not_joined_with_those_at_3t(tmp_path, rng):
 
 
 @pytest.mark.parametrize(
-    ("form", "strays"),
+    ("form", "others"),
     [
         ("s{}.txt", ["all_subjects.txt"]),
         ("s{}.txt", ["meanFC_n400.txt"]),
@@ -57,14 +57,14 @@ def test_hcp_runs_at_7t_are_not_joined_with_those_at_3t(tmp_path, rng):
         ("s{}.txt", ["out/posterior.h5", "out/connectivity/cluster_1_probabilities.tsv"]),
     ],
 )
-def test_averages_and_earlier_results_are_no_subjects(tmp_path, rng, form, strays):
+def test_averages_and_earlier_results_are_no_subjects(tmp_path, rng, form, others):
     matrices = correlations(scans(rng))
     write_all(tmp_path, matrices, form)
-    for name in strays:
+    for name in others:
         write(tmp_path / name, as_text(matrices.mean(axis=0)))
     cohort = load(tmp_path)
     assert_graphs(cohort, strongest(matrices))
-    assert len(cohort.skipped) == len(strays)
+    assert len(cohort.skipped) == len(others)
 
 
 @pytest.mark.parametrize(

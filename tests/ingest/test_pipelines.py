@@ -341,10 +341,10 @@ def test_ids(tmp_path, rng, paths, ids):
     assert list(load(tmp_path).subjects) == ids
 
 
-def test_strays_are_skipped_and_listed(tmp_path, rng):
+def test_files_that_are_no_subjects_are_skipped_and_listed(tmp_path, rng):
     series = scans(rng)
     write_all(tmp_path, series)
-    strays = {
+    others = {
         "README.txt": "About",
         ".DS_Store": b"\0\1",
         "._sub-01.txt": b"\0\5",
@@ -353,12 +353,12 @@ def test_strays_are_skipped_and_listed(tmp_path, rng):
         "plot.png": b"\x89PNG",
         "how we scanned.txt": "Eyes were open.\n",
     }
-    for name, content in strays.items():
+    for name, content in others.items():
         write(tmp_path / name, content)
     for given in (tmp_path, sorted(tmp_path.iterdir())):
         cohort = load(given)
         assert_graphs(cohort, graphs_of(series))
-        assert sorted(cohort.skipped["file"]) == sorted(str(tmp_path / name) for name in strays)
+        assert sorted(cohort.skipped["file"]) == sorted(str(tmp_path / name) for name in others)
 
 
 def test_a_list_of_paths_keeps_its_order(tmp_path, rng):

@@ -1,5 +1,6 @@
 """Correlations from time series."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,17 +9,21 @@ from ...errors import InputError
 from ..arrays import FileArray
 from .batch import Batch, pairs
 
-_HCP_RUNS, _HCP_FRAMES = 4, 1200
+RunShapes = Sequence[tuple[int, int]]
 
 
-def from_series(stack: np.ndarray, about: FileArray, names: list[str], with_moments: bool) -> Batch:
+def from_series(
+    stack: np.ndarray, about: FileArray, names: list[str], with_moments: bool, joined: RunShapes
+) -> Batch:
     rows, columns = pairs(stack.shape[2])
     weights, silent, frames, moments = [], [], [], []
     for values, name in zip(stack, names, strict=True):
         values, is_silent = _usable_frames(np.ascontiguousarray(values, float), name, about.regions)
-        runs = _hcp_runs(values)
+        runs = _runs(values, joined)
         if len(runs) > 1:
-            about = replace(about, remark=f"{_HCP_RUNS} runs of {_HCP_FRAMES} frames standardised and joined")
+            about = replace(
+                about, remark=f"{len(runs)} runs of {runs.shape[1]} frames standardised and joined"
+            )
         scores = runs - runs.mean(axis=1, keepdims=True)
         spread = np.sqrt(np.einsum("ktr,ktr->kr", scores, scores) / runs.shape[1])
         is_silent |= ~(spread > 1e-12 * abs(runs[:, 0])).all(axis=0) | ~np.isfinite(spread).all(axis=0)
@@ -58,12 +63,13 @@ def _usable_frames(
     return values, is_silent
 
 
-def _hcp_runs(values: np.ndarray) -> np.ndarray:
-    """(runs, frames, R). HCP's node time series join four runs that are demeaned but not scaled."""
-    if len(values) == _HCP_RUNS * _HCP_FRAMES:
-        runs = values.reshape(_HCP_RUNS, _HCP_FRAMES, -1)
-        if (abs(runs.mean(axis=1)) <= 2e-3 * runs[:, ::10].std(axis=1)).all():
-            return runs
+def _runs(values: np.ndarray, joined: RunShapes) -> np.ndarray:
+    """(runs, frames, R). Runs laid end to end in one of the `joined` shapes show by their means of 0."""
+    for n_runs, n_frames in joined:
+        if len(values) == n_runs * n_frames:
+            runs = values.reshape(n_runs, n_frames, -1)
+            if (abs(runs.mean(axis=1)) <= 2e-3 * runs[:, ::10].std(axis=1)).all():
+                return runs
     return values[None]
 
 

@@ -14,10 +14,10 @@ from ..layout.survey import ROWS
 from ..limits import BATCH_VALUES, require_regions
 from .batch import Batch
 from .matrices import from_matrices
-from .series import from_series
+from .series import RunShapes, from_series
 
 
-def measure(stack: FileArray, name: str, context: Context) -> Iterator[Batch]:
+def measure(stack: FileArray, name: str, context: Context, joined: RunShapes) -> Iterator[Batch]:
     """The connectivity of a settled stack, a few subjects at a time."""
     size = max(1, BATCH_VALUES // max(1, int(np.prod(stack.shape[1:]))))
     for start in range(0, stack.shape[0], size):
@@ -31,13 +31,13 @@ def measure(stack: FileArray, name: str, context: Context) -> Iterator[Batch]:
         if stack.kind == "timeseries":
             values = values.transpose(0, 2, 1) if stack.orientation == ROWS else values
             _check_regions(about, values.shape[2], name)
-            yield from_series(values, about, names, "ledoit-wolf" in context.graph.connectivity)
+            yield from_series(values, about, names, "ledoit-wolf" in context.graph.connectivity, joined)
         else:
             if stack.kind == "vectors":
                 require_regions(evidence.side_of_triangle(values.shape[1]) or 0, name)
                 values = evidence.unfold(values, str(stack.triangle))
             _check_regions(about, values.shape[2], name)
-            yield from_matrices(values, about, names, getattr(context.graph, "weights", "auto"))
+            yield from_matrices(values, about, names, context.graph.weights)
 
 
 def _check_regions(about: FileArray, n_regions: int, name: str) -> None:

@@ -5,20 +5,17 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from ..formats import format_of
+from ..pipelines.interface import OTHER_PRODUCT
+from ..pipelines.registry import rules
 from ..source import Source
-from .naming import HCP_RUN, pattern_of
+from .naming import pattern_of
 
 OF_THE_GROUP = "named as a file of the whole group"
 
 _ABOUT = re.compile(
     r"^(readme|licen[cs]e|changes|changelog|citation|manifest|md5sums?|thumbs|desktop)\b|^subject_?(ids|list)"
-    r"|phenotyp|^participants|demograph|covariates|^ROI_(OrderKey|CenterOfMass)|^Mnet\d|^melodic_"
-    r"|^_list_(conditions|sources)$|^truth$",
+    r"|phenotyp|^participants|demograph|covariates|^truth$",
     re.I,
-)
-_BY_PRODUCT = re.compile(
-    r"desc-confounds|^rp_|^Movement_|(^|_)(confounds|regressors|events|physio|stim|scans|sessions|motion|outliers"
-    r"|design|coverage(_bold|_boldmap)?|qc|quality|reho|alff|xfm|mixing|AROMAnoiseICs|dseg|probseg|mask|boldref|sbref|T1w|T2w|dwiref)$",
 )
 _GROUP_WORDS = re.compile(
     r"(?<![a-z])(group|mean|average|avg|median|template|atlas|labels?|lut|coords?|coordinates|centroids"
@@ -26,11 +23,10 @@ _GROUP_WORDS = re.compile(
     r"|^(mean|average|avg)(?-i:[A-Z])",
     re.I,
 )
-_OTHER_FOLDERS = re.compile(r"\..+|__MACOSX|groupICA.*|logs?|figures|sourcedata|atlases|anat|fmap|.*_INDIV")
 
 
-def find_strays(files: Sequence[Source], named: Collection[Source]) -> dict[Source, str]:
-    """The files that their names rule out, each with the reason. A lone file is never a stray."""
+def find_non_subjects(files: Sequence[Source], named: Collection[Source]) -> dict[Source, str]:
+    """The files that their names rule out, each with the reason. A lone file is always taken."""
     if len(files) == 1 and files[0] in named:
         return {}
     depth = next(
@@ -46,29 +42,31 @@ def find_strays(files: Sequence[Source], named: Collection[Source]) -> dict[Sour
     endings = Counter(file.ending for file in files)
     all_unknown = not any(map(format_of, files))
     results = {file.parts[:-1] for file in files if file.parts[-1] == "posterior.h5"}
-    strays = {}
+    other_files = re.compile("|".join(rules("other_files")))
+    other_folders = re.compile("|".join((r"\..+", "__MACOSX", *rules("other_folders"))))
+    reasons = {}
     for file in files:
-        if file.parts[-1].startswith((".", "~$")) or any(map(_OTHER_FOLDERS.fullmatch, file.parts[depth:-1])):
-            strays[file] = "a hidden file, or one in a folder that holds no subjects"
+        if file.parts[-1].startswith((".", "~$")) or any(map(other_folders.fullmatch, file.parts[depth:-1])):
+            reasons[file] = "a hidden file, or one in a folder that holds no subjects"
         elif results and _is_result(file, results):
-            strays[file] = "a result of netclust"
+            reasons[file] = "a result of netclust"
         elif file.is_archive:
-            strays[file] = "an archive in a folder; name it in --subjects to read it"
+            reasons[file] = "an archive in a folder; name it in --subjects to read it"
         elif _ABOUT.search(file.stem):
-            strays[file] = "describes the cohort"
+            reasons[file] = "describes the cohort"
         elif not format_of(file) and not (
             all_unknown and file in named and 2 * endings[file.ending] > len(files)
         ):
-            strays[file] = "not a format of time series or networks"
-        elif _BY_PRODUCT.search(file.stem) or ("MNINonLinear" in file.parts and not _is_hcp_run(file)):
-            strays[file] = "another product of the pipeline"
+            reasons[file] = "not a format of time series or networks"
+        elif other_files.search(file.stem) or any(rule(file) for rule in rules("is_other_file")):
+            reasons[file] = OTHER_PRODUCT
         elif (
             len(files) > 2
             and patterns[pattern_of(file.stem)] == 1
             and _is_of_the_group(file, len(patterns), len(files))
         ):
-            strays[file] = OF_THE_GROUP
-    return strays
+            reasons[file] = OF_THE_GROUP
+    return reasons
 
 
 def _is_result(file: Source, results: Collection[tuple[str, ...]]) -> bool:
@@ -76,10 +74,6 @@ def _is_result(file: Source, results: Collection[tuple[str, ...]]) -> bool:
     if file.parts[:-1] in results:
         return file.ending == ".tsv" and not re.search(r"\d", file.stem)
     return file.parts[-2] == "connectivity" and file.parts[:-2] in results
-
-
-def _is_hcp_run(file: Source) -> bool:
-    return bool(HCP_RUN.search(file.stem)) and file.ending.endswith(".nii")
 
 
 def _is_of_the_group(file: Source, n_patterns: int, n_files: int) -> bool:

@@ -3,66 +3,33 @@
 import re
 import shlex
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
 from fnmatch import fnmatchcase
-from functools import partial
 from pathlib import Path
 
 from ...errors import InputError, Notice
 from ...wording import some
 from ..arrays import Context
 from ..formats import FORMATS, IMAGES, format_of
+from ..pipelines.interface import OTHER_FORM, ScanFile, Selection
+from ..pipelines.registry import rules
 from ..source import Source
 from .discovery import find_files
-from .naming import Named, identify, parse_name
-from .non_subjects import OF_THE_GROUP, find_strays, is_group_name
+from .naming import identify, parse_names
+from .non_subjects import OF_THE_GROUP, find_non_subjects, is_group_name
 
 _ENTITIES = ("parcellation", "task", "space")
-_OTHER_FORM = "the same scans in another form"
-# Where any file's name matches, the files that do not are left.
-_BETTER_FORMS = (
-    r"^(?!ROICorrelation_FisherZ_)",
-    r"^(?!.*_desc-covariance_matrix$)",
-    r"^resultsROI_",
-    r"^(?!resultsROI_Subject)",
-    r"^netmats\d$",
-)
-_BEST_IMAGES = re.compile(r"_desc-(preproc|denoised)_bold$|(_Atlas_MSMAll|_(LR|RL|AP|PA))_hp2000_clean$")
-
-
-@dataclass
-class Selection:
-    """The files to read, and the name of each other file with the reason for leaving it.
-
-    `doubtful` names the files to read that are not named as the others are.
-    """
-
-    files: list[Named]
-    skipped: list[tuple[str, str]] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
-    doubtful: set[str] = field(default_factory=set)
-
-    def prefer(self, wanted: Callable[[Named], object], reason: str) -> bool:
-        """Keep only the wanted files, if there are any."""
-        marks = [bool(wanted(file)) for file in self.files]
-        if any(marks):
-            self.skipped += [
-                (file.source.name, reason) for file, kept in zip(self.files, marks, strict=True) if not kept
-            ]
-            self.files = [file for file, kept in zip(self.files, marks, strict=True) if kept]
-        return any(marks)
 
 
 def select_files(paths: Sequence[str], context: Context, others: Collection[Path]) -> Selection:
     """The subjects' files under `paths`. `others` are files that options name, which are no subjects."""
     sources, named = find_files(paths, context.settings.encoding)
-    strays = find_strays(sources, named)
-    strays.update({source: "named by another option" for source in sources if source.path in others})
-    files = [parse_name(source) for source in sources if source not in strays]
-    selection = Selection(files, [(source.name, reason) for source, reason in strays.items()])
+    ruled_out = find_non_subjects(sources, named)
+    ruled_out.update({source: "named by another option" for source in sources if source.path in others})
+    files = parse_names(source for source in sources if source not in ruled_out)
+    selection = Selection(files, [(source.name, reason) for source, reason in ruled_out.items()])
     if not files:
-        raise _no_subjects(paths, strays)
+        raise _no_subjects(paths, ruled_out)
     _apply_options(selection, context)
     people = {file.subject for file in selection.files if file.subject}
     _prefer_products(selection, context)
@@ -85,13 +52,13 @@ def select_files(paths: Sequence[str], context: Context, others: Collection[Path
     return selection
 
 
-def _no_subjects(paths: Sequence[str], strays: dict[Source, str]) -> InputError:
-    if archives := [source.parts[-1] for source in strays if source.is_archive]:
+def _no_subjects(paths: Sequence[str], ruled_out: dict[Source, str]) -> InputError:
+    if archives := [source.parts[-1] for source in ruled_out if source.is_archive]:
         return InputError(
             f"{some(paths)} holds no subjects outside its archives: {some(archives, 20)}.\n"
             "Name the archive to read in --subjects; it can stay packed."
         )
-    found = some(f"{source.parts[-1]} ({reason})" for source, reason in strays.items())
+    found = some(f"{source.parts[-1]} ({reason})" for source, reason in ruled_out.items())
     endings = " ".join(ending for endings in FORMATS.values() for ending in endings)
     return InputError(f"No subjects were found in {some(paths)}, only {found}.\nnetclust reads {endings}.")
 
@@ -114,7 +81,7 @@ def _apply_options(selection: Selection, context: Context) -> None:
         word = re.compile(rf"(?<![a-z0-9]){re.escape(wanted)}(?![a-z0-9])", re.I)
 
         def fits(
-            file: Named, entity: str = entity, word: re.Pattern[str] = word, by_path: bool = not present
+            file: ScanFile, entity: str = entity, word: re.Pattern[str] = word, by_path: bool = not present
         ) -> object:
             return (
                 word.search("/".join(file.source.parts[-2:]))
@@ -140,36 +107,11 @@ def _prefer_products(selection: Selection, context: Context) -> None:
         selection.prefer(lambda file: file.product != "dense", "not a volume, which the atlas is for")
     if {"matrix", "timeseries"} <= {file.product for file in selection.files}:
         unwanted = "timeseries" if context.settings.kind in ("matrix", "vectors") else "matrix"
-        selection.prefer(lambda file: file.product != unwanted, _OTHER_FORM)
-    if any(file.product in ("timeseries", "matrix") and "task" in file.entities for file in selection.files):
-        selection.prefer(
-            lambda file: file.product or "task" not in file.entities, "another product of the pipeline"
-        )
-    if all(file.source.ending in IMAGES for file in selection.files):
-        selection.prefer(lambda file: file.source.stem.endswith("_bold"), "not a BOLD series")
-        if context.graph.confounds == "ica_aroma":
-            selection.prefer(lambda file: "AROMAnonaggr" in file.source.stem, "not cleaned by ICA-AROMA")
-        selection.prefer(lambda file: _BEST_IMAGES.search(file.source.stem), "a less processed version")
-        if context.settings.space is None and all(file.product == "volume" for file in selection.files):
-            selection.prefer(
-                lambda file: file.entities.get("space", "").startswith("MNI"), "not in MNI space"
-            )
-    _prefer_forms(selection)
-
-
-def _prefer_forms(selection: Selection) -> None:
-    """DPARSF, HALFpipe, CONN and HCP write each scan's connectivity more than once."""
-    for form in _BETTER_FORMS:
-        selection.prefer(partial(_is_named, form), _OTHER_FORM)
-    if len(netmats := {file.stem for file in selection.files if re.fullmatch(r"netmats\d", file.stem)}) > 1:
-        raise InputError(
-            f"There are several kinds of netmats: {some(sorted(netmats))}.\n"
-            "Choose --select netmats1 for full correlations, or --select netmats2 for partial ones."
-        )
-
-
-def _is_named(form: str, file: Named) -> bool:
-    return bool(re.search(form, file.source.stem))
+        selection.prefer(lambda file: file.product != unwanted, OTHER_FORM)
+    for prefer in rules("prefer"):
+        prefer(selection, context)
+    if context.settings.space is None and all(file.product == "volume" for file in selection.files):
+        selection.prefer(lambda file: file.entities.get("space", "").startswith("MNI"), "not in MNI space")
 
 
 def _check_odd_ids(selection: Selection) -> None:
@@ -222,7 +164,7 @@ def _one_variant_each(selection: Selection) -> None:
         # A file of joined runs beside the single runs would count them twice.
         detail = (min if files[0].product == "matrix" else max)(len(file.run) for file in files)
         combined |= {file.source for file in files if len(file.run) != detail}
-        seen: dict[tuple[str, ...], Named] = {}
+        seen: dict[tuple[str, ...], ScanFile] = {}
         for file in sorted(files, key=lambda file: format_of(file.source) != "text"):
             if (first := seen.setdefault(file.run, file)) is not file:
                 if first.source.stem != file.source.stem:

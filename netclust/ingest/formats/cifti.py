@@ -12,8 +12,6 @@ from scipy import sparse
 from ...errors import InputError
 from ...wording import some
 from ..arrays import Context, FileArray, series
-from ..pipelines.fmriprep import denoised
-from ..pipelines.xcpd import without_outliers
 from ..preprocessing import Parcellation
 from ..regions.label_files import networks_in
 from ..source import Source
@@ -27,15 +25,13 @@ def read(source: Source, context: Context) -> list[FileArray]:
     rows, columns = (image.header.get_axis(axis) for axis in (0, 1))
     if isinstance(rows, cifti2.SeriesAxis) and isinstance(columns, cifti2.BrainModelAxis):
         atlas = _require_atlas(context.parcellation, columns, source.name)
-        return [denoised(_parcellate(image, columns, atlas, source.name), atlas.names, source, context)]
+        return [series(_parcellate(image, columns, atlas, source.name), atlas.names)]
     if isinstance(columns, cifti2.ParcelsAxis):
         values, names = np.asarray(image.dataobj, float), tuple(map(str, columns.name))
         if isinstance(rows, cifti2.SeriesAxis):
-            return [without_outliers(series(values, names), source)]
+            return [series(values, names)]
         if isinstance(rows, cifti2.ParcelsAxis) and sorted(rows.name) == sorted(names):
-            # HCP's netmats, one file a subject.
-            scale = "z statistic" if "netmat" in source.parts[-2] else None
-            return [FileArray(values, "matrix", header=names, index=tuple(map(str, rows.name)), scale=scale)]
+            return [FileArray(values, "matrix", header=names, index=tuple(map(str, rows.name)))]
     raise InputError(f"{source.name} is no dense series, parcellated series or square pconn.\nRemove it.")
 
 

@@ -1,6 +1,6 @@
-"""MATLAB files of version 5 and 7.3, among them those of CONN and DPARSF."""
+"""MATLAB files of version 5 and 7.3."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import IO, Any
 
@@ -11,9 +11,8 @@ from scipy import io, sparse
 from ...errors import InputError
 from ..arrays import Context, FileArray
 from ..limits import require_memory
-from ..regions.label_files import why_not_mni
 from ..source import Source
-from .containers import choose, holds_subjects, texts, with_names
+from .containers import choose, holds_subjects, with_names
 
 _DEEPEST = 6  # Cells and structs in one another.
 
@@ -27,10 +26,11 @@ def read_variables(source: Source) -> dict[str, Any]:
 
 
 def read(source: Source, context: Context) -> list[FileArray]:
-    variables = read_variables(source)
+    return from_variables(read_variables(source), source, context)
+
+
+def from_variables(variables: Mapping[str, Any], source: Source, context: Context) -> list[FileArray]:
     variable = context.settings.variable
-    if variable in (None, "Z") and {"Z", "names"} <= variables.keys():
-        return [_from_conn(variables, source.name)]
     shapes = {key: shape for key, value in variables.items() if (shape := _shape(value)) is not None}
     if holds_subjects(shapes, context):
         return [FileArray(variables[key], subjects=(key,)) for key in shapes]
@@ -113,24 +113,3 @@ def _shape(value: Any) -> tuple[int, ...] | None:
             else None
         )
     return value.shape if isinstance(value, np.ndarray) and value.dtype.kind in "biuf" else None
-
-
-def _from_conn(variables: dict[str, Any], name: str) -> FileArray:
-    """Z is sources × targets × subjects. The targets are the sources and perhaps more."""
-    values, sources = np.atleast_3d(variables["Z"]), texts(variables["names"])
-    targets = texts(variables.get("names2", variables["names"]))
-    if len(sources) != values.shape[0] or not set(sources) <= set(targets) or len(targets) > values.shape[1]:
-        raise InputError(
-            f"{name} does not hold the connectivity of each of its {len(sources)} sources with each other.\n"
-            "In CONN, choose the same regions as sources and as targets."
-        )
-    columns = [targets.index(region) for region in sources]
-    places = variables.get("xyz")
-    coords = None
-    if isinstance(places, list | np.ndarray) and len(places) > max(columns):
-        own = [np.ravel(places[column]) for column in columns]
-        if all(place.shape == (3,) for place in own) and not why_not_mni(np.array(own, float)):
-            coords = np.array(own, float)
-    return FileArray(
-        values[:, columns], "matrix", sources, subject_axis="last", scale="fisher", coords=coords
-    )

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import nibabel
@@ -10,9 +9,8 @@ import numpy as np
 
 from ...errors import InputError, Notice
 from ...wording import shape_of
-from ..arrays import Context, FileArray
+from ..arrays import Context, FileArray, series
 from ..limits import require_memory
-from ..pipelines.fmriprep import denoised
 from ..preprocessing import Parcellation
 from ..source import Source
 from ..text.cells import NotNumbers
@@ -64,9 +62,8 @@ def read(source: Source, context: Context) -> list[FileArray]:
         if not np.isfinite(frames.sum()):
             frames = np.nan_to_num(frames, posinf=0, neginf=0)
         parts.append(extract(nibabel.Nifti1Image(frames, image.affine)))
-    content = denoised(np.concatenate(parts), atlas.names, source, context)
     is_native = not space and "_task-" in source.stem
-    return [replace(content, notes=content.notes + (_NO_SPACE,) * is_native)]
+    return [series(np.concatenate(parts), atlas.names, notes=(_NO_SPACE,) if is_native else ())]
 
 
 def _extractor(atlas: Parcellation, grid: nibabel.Nifti1Image, source: Source, context: Context) -> Extractor:

@@ -1,17 +1,12 @@
 """Delimited text: time series, matrices, rows of vectorised matrices and edge lists."""
 
-import re
 from dataclasses import replace
 
-from ...errors import Notice
 from ..arrays import Context, FileArray
-from ..pipelines.xcpd import without_outliers
 from ..source import Source
 from ..text import cells
 from ..text.grid import Lines, read_grid
 from . import edges
-
-_NETMAT_IDS = ("subjectIDs.txt", "subjectIDs_recon2.txt")
 
 
 def read(source: Source, context: Context) -> list[FileArray]:
@@ -19,9 +14,7 @@ def read(source: Source, context: Context) -> list[FileArray]:
     content = parse(cells.numbered_lines(text), source, context)
     if not "".join((*(content.header or ()), *(content.index or ()), *(content.regions or ()))).isascii():
         content = replace(content, notes=notes)
-    if re.fullmatch(r"netmats\d?", source.stem, re.I):
-        return [_as_netmats(content, source)]
-    return [without_outliers(content, source)]
+    return [content]
 
 
 def parse(numbered: Lines, source: Source, context: Context, delimiter: str | None = None) -> FileArray:
@@ -51,18 +44,3 @@ def parse(numbered: Lines, source: Source, context: Context, delimiter: str | No
     if kind is None:
         edges.require_no_edges(content, source.name)
     return content
-
-
-def _as_netmats(content: FileArray, source: Source) -> FileArray:
-    """HCP's netmats: one subject a row, with the ids in a list of their own."""
-    found = [ids for filename in _NETMAT_IDS if (ids := source.beside(filename, up=3))]
-    lists = [tuple(cells.decode(ids.read(), ids.name)[0].split()) for ids in found]
-    fitting = {ids for ids in lists if len(ids) == len(content.values)}
-    content = replace(content, kind="vectors", scale="z statistic", subject_axis="first")
-    if len(fitting) == 1:
-        return replace(content, subjects=fitting.pop())
-    note = Notice(
-        f"No single list of {len(content.values):,} ids ({' or '.join(_NETMAT_IDS)}) lies beside or above",
-        "Unless --ids names the list, the subjects are numbered by row.",
-    )
-    return replace(content, notes=(*content.notes, note))

@@ -1,1 +1,1 @@
-"""One module a producer: its names, its other files, and what it leaves beside a scan."""
+"""One module a producer: how it names its files, which of them are no scans, and what their values mean."""

@@ -1,14 +1,16 @@
 """fMRIPrep's images are not denoised: its confounds are regressed out of the regions' signals here."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from ...errors import InputError, Notice
-from ..arrays import Context, FileArray, series
+from ..arrays import Context, FileArray
+from ..formats import IMAGES
 from ..settings import GraphSettings
 from ..source import Source
-from .xcpd import without_outliers
+from .interface import Pipeline
 
 _FMRIPREP = re.compile(
     r"_desc-(preproc|smoothAROMAnonaggr)_bold\.nii$|^(?!.*_desc-).*_space-fsLR.*_bold\.dtseries\.nii$"
@@ -18,8 +20,11 @@ _RAW = Notice(
 )
 
 
-def denoised(signals: np.ndarray, names: tuple[str, ...], source: Source, context: Context) -> FileArray:
-    """The (frames, R) signals of an image, cleaned if the image is fMRIPrep's."""
+def finish(content: FileArray, source: Source, context: Context) -> FileArray:
+    """The signals of an image, cleaned if the image is fMRIPrep's."""
+    if source.ending not in IMAGES:
+        return content
+    signals = content.values
     settings = context.graph
     if not _FMRIPREP.search(source.stem + source.ending):
         if settings.scrub is not None or settings.confounds not in (GraphSettings.confounds, "none"):
@@ -27,7 +32,7 @@ def denoised(signals: np.ndarray, names: tuple[str, ...], source: Source, contex
                 f"{source.name} is not named as fMRIPrep's images are, so it has no confounds.\n"
                 "Leave out --confounds and --scrub."
             )
-        return without_outliers(series(signals, names), source)
+        return content
     confounds, kept = _confounds(source, settings, len(signals))
     if len(kept) < (0 if confounds is None else confounds.shape[1]) + 5:
         raise InputError(
@@ -39,7 +44,7 @@ def denoised(signals: np.ndarray, names: tuple[str, ...], source: Source, contex
         f", scrubbed at {settings.scrub:g} mm" if settings.scrub else ""
     )
     if confounds is None:
-        return series(signals, names, notes=(_RAW,), remark=remark)
+        return replace(content, values=signals, notes=(_RAW, *content.notes), remark=remark)
     from nilearn.signal import clean
 
     live = np.isfinite(signals).all(axis=0) & (np.ptp(signals, axis=0) > 0)
@@ -47,7 +52,7 @@ def denoised(signals: np.ndarray, names: tuple[str, ...], source: Source, contex
         signals[:, live] = clean(
             signals[:, live], confounds=confounds[kept], detrend=False, standardize="zscore_sample"
         )
-    return series(signals, names, remark=remark)
+    return replace(content, values=signals, remark=remark)
 
 
 def _confounds(
@@ -88,3 +93,8 @@ def _confounds(
     for mask in masks:
         kept = kept if mask is None else np.intersect1d(kept, mask)
     return None if table is None else table.to_numpy(float), kept
+
+
+PIPELINE = Pipeline(
+    other_files=r"desc-confounds|(^|_)(confounds|regressors|mixing|AROMAnoiseICs)$", finish=finish
+)

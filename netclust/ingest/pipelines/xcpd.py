@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
-from ..arrays import FileArray
+from ..arrays import Context, FileArray
 from ..source import Source
 from ..text import cells
+from .interface import Pipeline
 
 _SERIES = re.compile(r"sub-.*(_timeseries|_desc-denoised(Smoothed)?_bold)")
 
 
-def without_outliers(content: FileArray, source: Source) -> FileArray:
+def finish(content: FileArray, source: Source, context: Context) -> FileArray:
     """XCP-D may keep interpolated values in the frames that its outliers file censors."""
     if not _SERIES.fullmatch(source.stem):
         return content
@@ -38,3 +39,6 @@ def without_outliers(content: FileArray, source: Source) -> FileArray:
             f"keeps {kept.sum()}.\nOne of them may be cut off: copy both again."
         )
     return content
+
+
+PIPELINE = Pipeline(other_files=r"(^|_)(outliers|design|coverage(_bold|_boldmap)?|reho|alff)$", finish=finish)

@@ -1,0 +1,24 @@
+"""DPARSF and DPABI, which write each scan's signals, their correlations, and Fisher's z of those."""
+
+import re
+from dataclasses import replace
+
+from ..arrays import Context
+from .interface import Pipeline, ScanFile, Selection
+
+_PREFIX = re.compile(r"ROI(Signals|Correlation)(_FisherZ)?_")
+
+
+def describe(file: ScanFile) -> ScanFile:
+    if not (prefix := _PREFIX.match(file.stem)):
+        return file
+    is_series = prefix[1] == "Signals"
+    stem = file.stem[prefix.end() :] or file.stem
+    return replace(file, stem=stem, product="timeseries" if is_series else "matrix", frames_in_rows=is_series)
+
+
+def prefer(selection: Selection, context: Context) -> None:
+    selection.prefer_named(r"^(?!ROICorrelation_FisherZ_)")
+
+
+PIPELINE = Pipeline(other_files=r"^ROI_(OrderKey|CenterOfMass)|^rp_", describe=describe, prefer=prefer)

@@ -1,0 +1,98 @@
+"""The Human Connectome Project: runs, node time series and netmats."""
+
+import re
+from dataclasses import replace
+
+from ...errors import InputError, Notice
+from ...wording import some
+from ..arrays import Context, FileArray
+from ..formats import IMAGES, format_of
+from ..source import Source
+from ..text import cells
+from .interface import LESS_PROCESSED, Pipeline, ScanFile, Selection
+
+_RUN = re.compile(r"[rt]fMRI_([A-Za-z]+?)(\d?)(?:_7T)?(?:_(LR|RL|AP|PA))?(?=_|$)")
+_PTN_FOLDER = re.compile(r"_(d\d+)_(ts\d)")
+_NETMATS = re.compile(r"netmats\d?", re.I)
+_NETMAT_IDS = ("subjectIDs.txt", "subjectIDs_recon2.txt")
+
+
+def is_other_file(source: Source) -> bool:
+    return "MNINonLinear" in source.parts and not (
+        _RUN.search(source.stem) and source.ending.endswith(".nii")
+    )
+
+
+def describe(file: ScanFile) -> ScanFile:
+    folders = file.source.parts[:-1]
+    if _NETMATS.fullmatch(file.stem):
+        file = replace(file, product="matrix")
+    if ptn := _PTN_FOLDER.search(folders[-1]):
+        parcellation = ptn[1] if ptn[2] == "ts2" else f"{ptn[1]}_{ptn[2]}"
+        product, entities = file.product or "timeseries", file.entities | {"parcellation": parcellation}
+        file = replace(file, product=product, entities=entities, frames_in_rows=product == "timeseries")
+    if not (run := _RUN.search(file.stem)):
+        return file
+    stem = file.stem[: run.start()].strip("_.")
+    if "MNINonLinear" in folders:
+        subject = folders[folders.index("MNINonLinear") - 1]
+    else:
+        subject = stem or [name for name in folders if not _RUN.match(name) and name != "Results"][-1]
+    return replace(
+        file,
+        stem=stem,
+        subject=subject,
+        person=subject,
+        run=tuple(filter(None, run.groups()[1:])),
+        variant=file.stem[run.end() :].strip("_"),
+        entities=file.entities | {"task": run[1].lower() + ("7t" if "_7T" in run[0] else "")},
+        frames_in_rows=file.product == "timeseries",
+    )
+
+
+def prefer(selection: Selection, context: Context) -> None:
+    if all(file.source.ending in IMAGES for file in selection.files):
+        selection.prefer_named(r"(_Atlas_MSMAll|_(LR|RL|AP|PA))_hp2000_clean$", LESS_PROCESSED)
+    if selection.prefer_named(r"^netmats\d$") and len(kinds := {file.stem for file in selection.files}) > 1:
+        raise InputError(
+            f"There are several kinds of netmats: {some(sorted(kinds))}.\n"
+            "Choose --select netmats1 for full correlations, or --select netmats2 for partial ones."
+        )
+
+
+def finish(content: FileArray, source: Source, context: Context) -> FileArray:
+    if format_of(source) == "text" and _NETMATS.fullmatch(source.stem):
+        return _with_ids(replace(_as_netmats(content), kind="vectors", subject_axis="first"), source)
+    if source.ending == ".pconn.nii" and "netmat" in source.parts[-2]:
+        return _as_netmats(content)
+    return content
+
+
+def _as_netmats(content: FileArray) -> FileArray:
+    return replace(content, scale="z statistic", scale_reason="HCP's netmats hold z statistics")
+
+
+def _with_ids(content: FileArray, source: Source) -> FileArray:
+    """The netmats of a text file are one subject a row, with the ids in a list of their own."""
+    found = [ids for filename in _NETMAT_IDS if (ids := source.beside(filename, up=3))]
+    lists = [tuple(cells.decode(ids.read(), ids.name)[0].split()) for ids in found]
+    fitting = {ids for ids in lists if len(ids) == len(content.values)}
+    if len(fitting) == 1:
+        return replace(content, subjects=fitting.pop())
+    note = Notice(
+        f"No single list of {len(content.values):,} ids ({' or '.join(_NETMAT_IDS)}) lies beside or above",
+        "Unless --ids names the list, the subjects are numbered by row.",
+    )
+    return replace(content, notes=(*content.notes, note))
+
+
+PIPELINE = Pipeline(
+    other_files=r"^Movement_|^Mnet\d|^melodic_",
+    other_folders=r"groupICA.*",
+    is_other_file=is_other_file,
+    runs=r"REST\d_(?:LR|RL|AP|PA)",
+    describe=describe,
+    prefer=prefer,
+    finish=finish,
+    joined_runs=(4, 1200),  # The node time series, whose runs are demeaned but not scaled.
+)
