@@ -5,10 +5,11 @@ import shlex
 from pathlib import Path
 from typing import Any
 
+from netclust.clusters.limits import FEATURES
 from netclust.estimators.defaults import CHAINS, THIN, Length
 from netclust.families.probit.settings import KERNELS, ProbitSettings
 from netclust.priors.settings import ALPHA, EPSILON_EXPONENT, P_TILDE, PRIORS
-from netclust.sampler.settings import SAMPLERS
+from netclust.sampler.settings import KMEANS_CENTRES, SAMPLERS, STARTS
 
 # The estimators' settings whose options have another name.
 _RENAMED = {"random_state": "seed", "n_jobs": "jobs", "client": "scheduler"}
@@ -62,6 +63,19 @@ def add_network_options(parser: argparse.ArgumentParser) -> None:
         const=False,
         help="report the mixture's components as the clusters",
     )
+    group.add_argument(
+        "--features",
+        choices=FEATURES,
+        help="what gaps are measured on; auto is tangent for time series, correlations and covariances, "
+        f"and otherwise edges (default: {FEATURES[0]})",
+    )
+    group.add_argument(
+        "--full-chains",
+        action="store_const",
+        const=True,
+        help="never stop early; without this or a length of chain, sampling stops once the model is shown "
+        "not to fit",
+    )
 
 
 def add_sampling_options(parser: argparse.ArgumentParser, length: Length) -> None:
@@ -79,6 +93,12 @@ def add_sampling_options(parser: argparse.ArgumentParser, length: Length) -> Non
         "--sampler",
         choices=SAMPLERS,
         help=f"slice is the paper's, without split-merge (default: {SAMPLERS[0]})",
+    )
+    group.add_argument(
+        "--start",
+        choices=STARTS,
+        help=f"a chain searches from one component, or starts from k-means with {KMEANS_CENTRES} centres as "
+        f"the paper's did (default: {STARTS[0]})",
     )
 
 
@@ -100,7 +120,7 @@ def add_output_options(parser: argparse.ArgumentParser, default: str | None = No
         help=f"the run's folder{shown}",
     )
     group.add_argument(
-        "--resume", action="store_true", help="carry on an interrupted run, or extend one to more --draws"
+        "--resume", action="store_true", help="carry on an interrupted run, or extend a finished one"
     )
     group.add_argument("--overwrite", action="store_true", help="replace the run that is in the folder")
     group.add_argument(

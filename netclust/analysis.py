@@ -35,7 +35,8 @@ def run_analysis(
         What `model.fit` takes.
     out : path
     resume : bool
-        Carry on the run in `out`, or extend it to `model.draws`. The draws are those of an unbroken run.
+        Carry on the run in `out`, or extend it to `model.draws` or to `model.full_chains`. Finished stages
+        are skipped, and the result is that of an unbroken run.
     overwrite : bool
         Replace the run in `out`, once the new one is complete.
     report : bool
@@ -57,6 +58,8 @@ def run_analysis(
             raise KeyboardInterrupt(f"Repeat the command with --resume to carry on in {out}.") from None
         if command and model.random_state is None:
             command += f" --seed {result.settings['seed']}"
+        if command and result.settings.get("full_chains") and model._may_stop:  # As the run was begun.
+            command += " --full-chains"
         _save(model._adopt(replace(result, command=command)), folder, report)
     return model
 

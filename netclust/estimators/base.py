@@ -1,39 +1,48 @@
 """What all mixture estimators share: the prior, the chains, and the results that every family has."""
 
 import hashlib
+import logging
 import platform
 import secrets
 import time
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields, replace
+from functools import cache
 from importlib.metadata import version
 from typing import Any, Self
 
+import joblib
 import numpy as np
 import psutil
 from sklearn.base import BaseEstimator, ClusterMixin, clone
 from sklearn.utils.validation import check_is_fitted
+from threadpoolctl import threadpool_limits
 
-from ..errors import InputError, require_whole
+from ..errors import InputError, require_choice, require_whole
 from ..parallel import Workers, connect
 from ..posterior.collect import collect
 from ..posterior.diagnostics import R_HAT_LIMIT, diagnose
-from ..posterior.partition import summarise_partitions
+from ..posterior.draws import Posterior
+from ..posterior.partition import Components, summarise_partitions
 from ..priors.base import PartitionPrior
 from ..priors.choose import make_prior
 from ..priors.settings import P_TILDE, PRIORS
 from ..results.exports import strict, summary
-from ..results.folder import RunFolder
-from ..results.notices import sampling_notices
+from ..results.folder import INPUTS, RunFolder
+from ..results.notices import components_posterior, sampling_notices
 from ..results.result import Result
+from ..results.stages import Stages
 from ..results.text import as_html
 from ..sampler.chain import Model
 from ..sampler.interface import Family
 from ..sampler.runner import run_chains
-from ..sampler.settings import SAMPLERS, SamplerSettings
-from ..sampler.store import MemoryStore
+from ..sampler.settings import KMEANS_CENTRES, SAMPLERS, STARTS, SamplerSettings
+from ..sampler.starts import KMeansStart
+from ..sampler.store import MemoryStore, Store
 from .defaults import CHAINS, TABLES, THIN
 
 _LIBRARIES = ("netclust", "numpy", "scipy", "numba", "scikit-learn", "nilearn")
+logger = logging.getLogger("netclust")
 
 
 def digest(*parts: Any) -> str:
@@ -44,6 +53,22 @@ def digest(*parts: Any) -> str:
             np.ascontiguousarray(part).data if isinstance(part, np.ndarray) else repr(part).encode()
         )
     return hashed.hexdigest()
+
+
+@dataclass(frozen=True)
+class Job:
+    """One fit under way: its data and model, its settings and digests, and where it works and keeps."""
+
+    data: Any
+    model: Model[PartitionPrior]
+    plan: dict[str, Any]
+    store: Store
+    stages: Stages
+    workers: Workers
+
+
+class FullChainsNeeded(Exception):
+    """Raised while summarising a run that was stopped early, to have it sampled in full."""
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -61,6 +86,7 @@ class MixtureEstimator(ClusterMixin, BaseEstimator):
     discount: float | None = None
     max_components: int = TABLES.max_components
     sampler: str = SAMPLERS[0]
+    start: str = STARTS[0]
     chains: int = CHAINS
     burn_in: int = TABLES.burn_in
     draws: int = TABLES.draws
@@ -80,16 +106,25 @@ class MixtureEstimator(ClusterMixin, BaseEstimator):
         """The family's settings, with its name under `family`; and a `digest` of each part of the data."""
         raise NotImplementedError
 
-    def _complete(self, result: Result, data: Any, family: Family, workers: Workers) -> Result:
-        """Add what belongs to the family. Notices about the data go first; `_prepare` has warned of those."""
+    def _complete(self, result: Result, job: Job) -> Result:
+        """Add what belongs to the family. Notices about the data go first; all are warned of elsewhere."""
         raise NotImplementedError
+
+    @property
+    def _may_stop(self) -> bool:
+        """Whether the settings allow an early stop. A subclass that does records `full_chains` in them."""
+        return False
+
+    def _stop_early(self, job: Job) -> Posterior | None:
+        """A few draws in place of the full chains, if those are needless."""
+        return None
 
     def _adopt(self, result: Any) -> Self:
         """Set the fitted attributes, after a fit or from a saved run."""
         self.result_ = result
         self.labels_, self.probabilities_ = result.labels, result.probabilities
         self.n_clusters_, self.n_components_ = result.n_clusters, result.components.n_components
-        self.components_posterior_ = result.posterior.components_posterior()
+        self.components_posterior_ = components_posterior(result)
         self.converged_ = result.converged
         return self
 
@@ -103,54 +138,90 @@ class MixtureEstimator(ClusterMixin, BaseEstimator):
         return summary(self.result_)
 
     def _fit(self, X: Any, folder: RunFolder | None = None) -> Self:
-        with connect(self.n_jobs, self.client) as workers:
+        with connect(self.n_jobs, self.client) as workers, threadpool_limits(1):
             clock = _Clock()
             self._check_settings()
-            settings = self._sampling(self._seed(folder))
+            earlier = folder.earlier_plan() if folder else None
+            settings = self._sampling(self._seed(earlier))
             data = self._prepare(X, workers)
-            family = self._family(data, settings.max_components)
-            prior = self._prior(family.n_subjects)
-            model = Model(prior, family, settings)
-            _refuse_if_too_large(model)
-            for notice in prior.notices:
-                notice.warn()
-            own, digests = self._describe(data)
-            used = strict({**own, **prior.settings(), **asdict(settings)})
-            plan = {"settings": used, "data": digests}
-            store = folder.begin(plan) if folder else MemoryStore()
+            model = self._model(data, settings)
+            plan = self._plan(data, model, earlier)
+            store: Store = MemoryStore()
+            stages, result = Stages(), None
+            if folder:
+                plan["data"][INPUTS] = joblib.hash((data, _versions()))
+                if folder.earlier_result and folder.earlier_result.plan == plan:
+                    logger.info("The run in %s had finished.", folder.path)
+                    result = folder.earlier_result
+                else:
+                    store, stages = folder.begin(plan), Stages(folder.checkpoints, digest(plan))
             clock.lap("preparing")
-
-            run_chains(model, store, workers)
-            clock.lap("sampling")
-            posterior = collect(model, store)
-            diagnostics = diagnose(posterior.scalars)
-            result = Result(
-                posterior=posterior,
-                components=summarise_partitions(posterior),
-                diagnostics=diagnostics,
-                converged=bool((diagnostics["r_hat"] <= R_HAT_LIMIT).all()),
-                prior_components=prior.components_pmf(),
-                settings=used,
-                notices=prior.notices,
-                timings={},
-                versions={
-                    **{name: version(name) for name in _LIBRARIES},
-                    "python": platform.python_version(),
-                },
-                command="",
-                digests=digests,
-            )
-            result = self._complete(result, data, family, workers)
-            clock.lap("summarising")
-        late = sampling_notices(result)
-        self._adopt(replace(result, notices=(*result.notices, *late), timings=clock.laps))
-        for notice in late:
-            notice.warn()
+            result = result or self._run(Job(data, model, plan, store, stages, workers), clock)
+        self._adopt(result)
+        warned = (*data.notices, *model.family.notices, *model.prior.notices)
+        for notice in result.notices:
+            if notice not in warned:
+                notice.warn()
         return self
+
+    def _model(self, data: Any, settings: SamplerSettings) -> Model[PartitionPrior]:
+        family = self._family(data, settings.max_components)
+        model = Model(self._prior(family.n_subjects), family, settings)
+        _refuse_if_too_large(model)
+        for notice in model.prior.notices:
+            notice.warn()
+        if self.start == "kmeans":
+            centres = min(KMEANS_CENTRES, model.capacity)
+            model = replace(model, kmeans=KMeansStart.of(family, centres, settings.seed))
+        return model
+
+    def _plan(
+        self, data: Any, model: Model[PartitionPrior], earlier: dict[str, Any] | None
+    ) -> dict[str, Any]:
+        own, digests = self._describe(data)
+        used = {**own, **model.prior.settings(), **asdict(model.settings), "start": self.start}
+        # Chains that were begun in full are never thrown away for a few draws.
+        if "full_chains" in used and earlier and earlier["settings"].get("full_chains", True):
+            used["full_chains"] = True
+        return {"settings": strict(used), "data": digests}
+
+    def _run(self, job: Job, clock: "_Clock") -> Result:
+        result = None
+        if not job.plan["settings"].get("full_chains", True):
+            short = replace(job, stages=job.stages.under("short"))
+            if posterior := short.stages.run("draws", Posterior, lambda: self._stop_early(job)):
+                clock.lap("sampling")
+                with suppress(FullChainsNeeded):
+                    result = self._summarised(short, posterior)
+                clock.lap("summarising")
+        if result is None:
+            run_chains(job.model, job.store, job.workers)
+            clock.lap("sampling")
+            result = self._summarised(job, collect(job.model, job.store))
+            clock.lap("summarising")
+        return replace(result, notices=(*result.notices, *sampling_notices(result)), timings=clock.laps)
+
+    def _summarised(self, job: Job, posterior: Posterior) -> Result:
+        diagnostics = diagnose(posterior.scalars)
+        result = Result(
+            posterior=posterior,
+            components=job.stages.run("components", Components, lambda: summarise_partitions(posterior)),
+            diagnostics=diagnostics,
+            converged=not posterior.stop and bool((diagnostics["r_hat"] <= R_HAT_LIMIT).all()),
+            prior_components=job.model.prior.components_pmf(),
+            settings=job.plan["settings"],
+            notices=job.model.prior.notices,
+            timings={},
+            versions=_versions(),
+            command="",
+            digests=job.plan["data"],
+        )
+        return self._complete(result, job)
 
     def _check_settings(self) -> None:
         """Refuse settings out of range before any data are read."""
         self._sampling(self._seed(None) if isinstance(self.random_state, int) else 0)
+        require_choice("start", self.start, STARTS)
         Workers(self.n_jobs)
 
     def _sampling(self, seed: int) -> SamplerSettings:
@@ -161,13 +232,12 @@ class MixtureEstimator(ClusterMixin, BaseEstimator):
         names = ("alpha", "epsilon", "p_tilde", "p_tilde_prior", "discount")
         return make_prior(self.prior, n, **{name: getattr(self, name) for name in names})
 
-    def _seed(self, folder: RunFolder | None) -> int:
+    def _seed(self, earlier: dict[str, Any] | None) -> int:
         if isinstance(self.random_state, np.random.Generator | np.random.RandomState):
             return int.from_bytes(self.random_state.bytes(4))
         if self.random_state is not None:
             require_whole("The seed", self.random_state, least=0)
             return int(self.random_state)
-        earlier = folder and folder.earlier_plan()
         return earlier["settings"]["seed"] if earlier else secrets.randbelow(2**31)
 
     def __sklearn_clone__(self) -> Self:
@@ -199,7 +269,13 @@ class _Clock:
 
     def lap(self, stage: str) -> None:
         now = time.perf_counter()
-        self.laps[stage], self._last = round(now - self._last, 3), now
+        self.laps[stage] = round(self.laps.get(stage, 0) + now - self._last, 3)
+        self._last = now
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {**{name: version(name) for name in _LIBRARIES}, "python": platform.python_version()}
 
 
 def _refuse_if_too_large(model: Model) -> None:

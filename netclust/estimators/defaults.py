@@ -3,6 +3,10 @@
 from typing import Any, NamedTuple
 
 
+class Default(int):
+    """A default length of chain, which can be told from the same number given by the user."""
+
+
 class Length(NamedTuple):
     """Defaults that suit a family's speed."""
 
@@ -13,7 +17,7 @@ class Length(NamedTuple):
 
 CHAINS = 4
 THIN = 1
-NETWORKS = Length(burn_in=250, draws=750, max_components=50)
+NETWORKS = Length(burn_in=Default(250), draws=Default(750), max_components=50)
 TABLES = Length(burn_in=1000, draws=4000, max_components=100)
 
 # The analysis of Zeng, Miller and Duan (2023): how scans become graphs, and how those are fitted.

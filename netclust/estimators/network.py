@@ -9,23 +9,28 @@ import pandas as pd
 from scipy.special import log_ndtr
 from sklearn.utils.validation import check_is_fitted
 
+from ..clusters.clustering import Clustering
+from ..clusters.features.choice import choose_features
 from ..clusters.find import ComponentFit, find_clusters
+from ..clusters.limits import FEATURES
 from ..clusters.predict import predict_clusters
-from ..errors import InputError, Notice
+from ..errors import InputError, Notice, require_choice
 from ..families.probit.family import ProbitFamily
 from ..families.probit.parameters import frames_and_eigenvalues, linear_predictors
 from ..families.probit.settings import ProbitSettings
 from ..ingest.connectomes import Connectomes
 from ..ingest.load import load_connectomes
 from ..parallel import Workers
-from ..posterior.draws import State
+from ..posterior.draws import Posterior, State
 from ..posterior.prediction import predict_components
 from ..results.exports import membership
 from ..results.networks import affordable_draws, edge_batches, fitted_networks, observed_networks
 from ..results.result import NetworkResult, Result
 from ..sampler.interface import Family
-from .base import MixtureEstimator, digest
-from .defaults import NETWORKS
+from ..sampler.settings import LENGTHS
+from .base import FullChainsNeeded, Job, MixtureEstimator, digest
+from .defaults import NETWORKS, THIN, Default
+from .stopping import needs_full_chains, stop_early
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -48,8 +53,13 @@ class NetworkMixture(MixtureEstimator):
         The posterior is that given at most this many components.
     sampler : {"full", "slice"}
         "slice" is the paper's sampler, without split–merge moves. Both have the same target.
+    start : {"search", "kmeans"}
+        A chain searches for components from one, or starts from k-means with ten centres.
     chains, burn_in, draws, thin : int
-        Each chain makes `burn_in + draws * thin` sweeps.
+        Each chain makes `burn_in + draws * thin` sweeps. If none of those three is given, sampling stops
+        after a few sweeps once the model is shown not to fit.
+    full_chains : bool
+        Never stop early.
     random_state : int, Generator or RandomState, optional
         One seed gives one result, whatever `n_jobs` and `client`. Without it one is drawn and recorded.
     n_jobs : int, optional
@@ -62,7 +72,9 @@ class NetworkMixture(MixtureEstimator):
     kernel : {"mixed", "bmf", "hmc"}
         How a component's parameters are updated. All have the same target.
     merge : bool
-        False reports the components as the clusters.
+        False reports the components as the clusters, and never stops early.
+    features : {"auto", "tangent", "edges"}
+        What gaps are measured on. "auto" is "tangent" for time series, correlations and covariances.
 
     Attributes
     ----------
@@ -71,7 +83,8 @@ class NetworkMixture(MixtureEstimator):
     probabilities_ : (subjects, clusters) array
     n_clusters_, n_components_ : int
     components_posterior_ : dict
-        The posterior probability of each number of components.
+        The posterior probability of each number of components. Empty if gaps decided the clusters and
+        sampling stopped early or reached `max_components`.
     component_labels_ : (subjects,) array
     edge_probabilities_, edge_frequencies_ : (clusters, regions, regions) arrays
         Fitted and observed.
@@ -89,10 +102,13 @@ class NetworkMixture(MixtureEstimator):
     max_components: int = NETWORKS.max_components
     burn_in: int = NETWORKS.burn_in
     draws: int = NETWORKS.draws
+    thin: int = Default(THIN)
+    full_chains: bool = False
     rank: int = ProbitSettings.rank
     signed: bool = ProbitSettings.signed
     kernel: str = ProbitSettings.kernel
     merge: bool = True
+    features: str = FEATURES[0]
 
     def predict(self, X: Any) -> np.ndarray:
         """The most probable cluster of each new subject, from 0: (subjects,)."""
@@ -130,6 +146,7 @@ class NetworkMixture(MixtureEstimator):
     def _check_settings(self) -> None:
         super()._check_settings()
         self._probit()
+        require_choice("features", self.features, FEATURES)
 
     def _probit(self) -> ProbitSettings:
         return ProbitSettings(self.rank, bool(self.signed), self.kernel)
@@ -152,14 +169,35 @@ class NetworkMixture(MixtureEstimator):
             **data.preprocessing.summary(),
             **asdict(self._probit()),
             "merge": bool(self.merge),
+            "features": choose_features(data, self.features).kind,
+            "full_chains": not self._may_stop,
         }
         return settings, {"subjects": digest(*data.subjects), "graphs": digest(data.packed, data.n_regions)}
 
-    def _complete(self, result: Result, data: Connectomes, family: Family, workers: Workers) -> NetworkResult:
-        fit, seed = _fit_components(result, family, data.n_regions), result.settings["seed"]
-        clustering = find_clusters(data, result.components, fit, merge=self.merge, seed=seed, workers=workers)
-        for notice in clustering.notices:
-            notice.warn()
+    @property
+    def _may_stop(self) -> bool:
+        has_default_lengths = all(isinstance(getattr(self, name), Default) for name in LENGTHS)
+        return bool(self.merge and has_default_lengths and not self.full_chains)
+
+    def _stop_early(self, job: Job) -> Posterior | None:
+        return stop_early(job.model, job.data, job.store, job.workers)
+
+    def _find_clusters(self, result: Result, job: Job) -> Clustering:
+        return find_clusters(
+            job.data,
+            result.components,
+            _fit_components(result, job.model.family, job.data.n_regions),
+            merge=self.merge,
+            seed=result.settings["seed"],
+            workers=job.workers,
+            features=self.features,
+        )
+
+    def _complete(self, result: Result, job: Job) -> NetworkResult:
+        data = job.data
+        clustering = job.stages.run("clusters", Clustering, lambda: self._find_clusters(result, job))
+        if result.posterior.stop and needs_full_chains(clustering, data):
+            raise FullChainsNeeded
         fitted, dense_shares = fitted_networks(
             result.posterior, clustering.labels, clustering.merged, data.n_regions
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..results.folder import load_result
+from ..sampler.settings import LENGTHS
 
 # The estimator of each family, by its public name.
 _ESTIMATORS = {"probit": "NetworkMixture", "gaussian": "GaussianMixture", "laplace": "LaplaceMixture"}
@@ -31,5 +32,8 @@ def load_model(folder: str | os.PathLike[str]) -> Any:
             "Carry the run on with netclust.run_analysis(model, data, folder, resume=True) to get it back."
         )
     model = getattr(import_module("netclust"), _ESTIMATORS[family])(random_state=result.settings["seed"])
-    model.set_params(**{name: value for name, value in result.settings.items() if name in model.get_params()})
+    settings = {name: value for name, value in result.settings.items() if name in model.get_params()}
+    if not settings.get("full_chains", True):  # The lengths were the defaults; giving them would end that.
+        settings = {name: value for name, value in settings.items() if name not in LENGTHS}
+    model.set_params(**settings)
     return model._adopt(result)

@@ -19,7 +19,7 @@ from ..posterior.partition import contingency
 from ..posterior.prediction import predict_components
 from ..results.exports import membership
 from ..results.result import Result, TableResult
-from .base import MixtureEstimator, digest
+from .base import Job, MixtureEstimator, digest
 from .observations import Observations, read_observations, require_numbers
 
 DRAWS_USED = 200  # For predictions, densities and the clusters' parameters.
@@ -133,7 +133,8 @@ class TableMixture(MixtureEstimator):
         table = digest(data.table.to_numpy(), *data.table.columns)
         return self._family_settings(), {"subjects": digest(*data.subjects), "values": table}
 
-    def _complete(self, result: Result, data: Observations, family: Any, workers: Workers) -> TableResult:
+    def _complete(self, result: Result, job: Job) -> TableResult:
+        data, family = job.data, job.model.family
         return TableResult(
             **{**vars(result), "notices": (*data.notices, *family.notices, *result.notices)},
             subjects=data.subjects,

@@ -35,7 +35,6 @@ class TableFamily(Family):
     """A law of one component, bound to the rows of `values`."""
 
     shared_names: tuple[str, ...] = ()
-    notices: tuple[Notice, ...] = ()
     values: np.ndarray
     constants: np.ndarray
 
@@ -53,13 +52,17 @@ class TableFamily(Family):
 
     def principal_scores(self, members: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """The column or principal axis that a cut in two describes best, measured from that cut."""
-        rows, spread = self.values[members], self.values.std(axis=0)
-        centred = (rows - rows.mean(axis=0)) / np.where(spread > 0, spread, 1)
+        centred = self.coordinates(members)
         scores = np.hstack([centred, centred @ np.linalg.eigh(centred.T @ centred)[1]])
-        ordered, below = np.sort(scores, axis=0), np.arange(1, len(rows))[:, None]
-        between = ordered.cumsum(axis=0)[:-1] ** 2 / (below * (len(rows) - below))
+        ordered, below = np.sort(scores, axis=0), np.arange(1, len(members))[:, None]
+        between = ordered.cumsum(axis=0)[:-1] ** 2 / (below * (len(members) - below))
         cut, axis = np.unravel_index(np.argmax(between / (scores.var(axis=0) + 1e-12)), between.shape)
         return scores[:, axis] - ordered[cut : cut + 2, axis].mean()
+
+    def coordinates(self, members: np.ndarray) -> np.ndarray:
+        """The rows about their own mean, in units of each column's spread in the whole table."""
+        rows, spread = self.values[members], self.values.std(axis=0)
+        return (rows - rows.mean(axis=0)) / np.where(spread > 0, spread, 1)
 
 
 class ContinuousFamily(TableFamily):

@@ -19,6 +19,20 @@ class State(NamedTuple):
 
 
 @dataclass(frozen=True)
+class EarlyStop:
+    """Why sampling stopped, as a clause, and what each chain did in place of the planned sweeps."""
+
+    reason: str
+    burn_in: int
+    draws: int
+    start: str
+
+    @property
+    def sweeps(self) -> int:
+        return self.burn_in + self.draws
+
+
+@dataclass(frozen=True)
 class Posterior:
     """Every draw's scalars, and every `stride`-th draw in full.
 
@@ -35,6 +49,8 @@ class Posterior:
         The share of each move's proposals that were accepted.
     snapshots : tuple
         Where each chain stopped, so that the run can be extended.
+    stop : EarlyStop or None
+        Set if sampling stopped early. The draws then describe the cohort, but estimate no posterior.
     """
 
     scalars: dict[str, np.ndarray]
@@ -43,6 +59,7 @@ class Posterior:
     thetas: np.ndarray
     acceptance: dict[str, float]
     snapshots: tuple[Snapshot, ...] = ()
+    stop: EarlyStop | None = None
 
     def components_posterior(self) -> dict[int, float]:
         """The posterior probability of each number of components."""

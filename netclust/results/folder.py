@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,14 @@ import filelock
 from ..errors import InputError
 from ..files import PARTIAL_PREFIX, atomic, writing
 from ..posterior.collect import restock
+from ..sampler.settings import LENGTHS, STARTS
 from ..sampler.store import DiskStore
 from .exports import EXPORTED, strict, write_exports
 from .result import NetworkResult, Result, TableResult
 from .storage import read_result
 
 _CHECKPOINTS, _LOCK = ".netclust-checkpoints", ".netclust-lock"
+INPUTS = "inputs"  # The digest of all that a run was given. Unlike the others, it may change on resuming.
 logger = logging.getLogger("netclust")
 
 
@@ -113,6 +116,13 @@ class RunFolder:
                 f"{taken[0]} exists and would be replaced.\nChoose another --out, or add --overwrite."
             )
 
+    @cached_property
+    def earlier_result(self) -> Result | None:
+        """The finished run that is to be carried on, unless a later one was interrupted here."""
+        if self.overwrite or self._plan.exists() or not (self.path / "posterior.h5").exists():
+            return None
+        return load_result(self.path)
+
     def earlier_plan(self) -> dict[str, Any] | None:
         """The settings and data of the run that is to be carried on, if there is one."""
         if self.overwrite:
@@ -122,14 +132,14 @@ class RunFolder:
                 return json.loads(self._plan.read_bytes())
             except ValueError as error:
                 raise InputError(f"{self._plan} is damaged.\nStart again with --overwrite.") from error
-        return load_result(self.path).plan if (self.path / "posterior.h5").exists() else None
+        return self.earlier_result.plan if self.earlier_result else None
 
     def begin(self, plan: dict[str, Any]) -> DiskStore:
         """The checkpoints of the run that `plan` describes, with whatever was sampled before.
 
         An interrupted run with the same plan is carried on even without `resume`: the draws are the same.
         """
-        earlier, store = self.earlier_plan(), DiskStore(self.checkpoints)
+        earlier, finished, store = self.earlier_plan(), self.earlier_result, DiskStore(self.checkpoints)
         if earlier is not None:
             self._refuse_changes(earlier, strict(plan))
             logger.info("Carrying on the run in %s.", self.path)
@@ -137,8 +147,8 @@ class RunFolder:
             if earlier is None or not self._plan.exists():
                 self._discard_checkpoints()
                 self.checkpoints.mkdir()
-                if earlier is not None:
-                    restock(store, load_result(self.path).posterior)
+                if finished and not finished.posterior.stop:  # A stopped run's draws begin no full chain.
+                    restock(store, finished.posterior)
             with atomic(self._plan) as partial:  # Last: without a plan, the other files count for nothing.
                 partial.write_text(json.dumps(strict(plan)), encoding="utf-8")
         return store
@@ -169,16 +179,20 @@ class RunFolder:
             shutil.rmtree(self.checkpoints)
 
     def _refuse_changes(self, earlier: dict[str, Any], plan: dict[str, Any]) -> None:
-        before, now = earlier["settings"], plan["settings"]
+        before, now = {"start": STARTS[0], **earlier["settings"]}, plan["settings"]  # Version 1 had no other.
+        was_stopped = self.earlier_result and self.earlier_result.posterior.stop
+        free = {"full_chains", *(LENGTHS if was_stopped else ())}
         changes = [
             f"{name} was {json.dumps(before.get(name))} and is now {json.dumps(now.get(name))}"
             for name in before
-            if before[name] != now.get(name) and not (name == "draws" and now[name] > before[name])
+            if name not in free
+            and before[name] != now.get(name)
+            and not (name == "draws" and now[name] > before[name])
         ]
         changes += [
             f"the {name} differ"
             for name, digest in earlier["data"].items()
-            if plan["data"].get(name) != digest
+            if name != INPUTS and plan["data"].get(name) != digest
         ]
         if changes:
             raise InputError(

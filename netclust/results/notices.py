@@ -1,4 +1,4 @@
-"""Warnings about the chains, in plain words."""
+"""What to say about the chains: warnings where they bear on the answer, and one calm line elsewhere."""
 
 from collections.abc import Iterator
 
@@ -11,34 +11,66 @@ _BINDING = 0.01  # The posterior mass at the cap from which it counts as binding
 
 
 def sampling_notices(result: Result) -> tuple[Notice, ...]:
-    merged = isinstance(result, NetworkResult) and result.clustering.merged
-    return (*_convergence(result, merged), *_cap(result, merged))
+    notices = []
+    if result.settings["chains"] == 1:
+        notices.append(
+            Notice("One chain cannot show whether others would find a different answer.", "Use --chains 4.")
+        )
+    if not _rests_on_gaps(result):
+        notices += [*_convergence(result), *_cap(result)]
+    return tuple(notices)
 
 
-def _convergence(result: Result, merged: bool) -> Iterator[Notice]:
+def sampling_note(result: Result) -> str:
+    """Why the mixture's count and convergence are beside the point in this run; empty where they matter."""
+    if stop := result.posterior.stop:
+        return (
+            f"Sampling stopped after {stop.sweeps} sweeps, since {stop.reason}. The clusters do not rest on "
+            "the mixture, so its components were not counted."
+        )
+    findings = []
+    if _reaches_cap(result):
+        findings.append(f"filled its limit of {result.settings['max_components']} components")
+    if not result.converged:
+        findings.append("did not converge")
+    if not findings or not _rests_on_gaps(result):
+        return ""
+    return (
+        f"The mixture {' and '.join(findings)}, as is usual when people vary more than the model allows. "
+        "The clusters do not rest on it."
+    )
+
+
+def components_posterior(result: Result) -> dict[int, float]:
+    """The posterior of the number of components; empty if the draws show only where they began or a limit."""
+    if result.posterior.stop or (_rests_on_gaps(result) and _reaches_cap(result)):
+        return {}
+    return result.posterior.components_posterior()
+
+
+def _rests_on_gaps(result: Result) -> bool:
+    return isinstance(result, NetworkResult) and result.clustering.basis == "gaps"
+
+
+def _reaches_cap(result: Result) -> bool:
+    cap = result.settings["max_components"]
+    return cap < len(result.labels) and result.posterior.components_posterior().get(cap, 0) > _BINDING
+
+
+def _convergence(result: Result) -> Iterator[Notice]:
     table, settings = result.diagnostics.set_index("quantity").rename(index=_NAMES), result.settings
-    if settings["chains"] == 1:
-        yield Notice("One chain cannot show whether others would find a different answer.", "Use --chains 4.")
     if settings["draws"] < LEAST_DRAWS:
         yield Notice(f"{settings['draws']} draws are too few to judge convergence.", "Use more --draws.")
     elif not result.converged:
         who = "The halves of the chain" if settings["chains"] == 1 else "The chains"
         worst = table["r_hat"].max()
         size = f"{worst:.2f}" if worst < 10 else "above 10"
-        fault = f"{who} disagree on the mixture's components (R-hat {size} for {table['r_hat'].idxmax()})"
-        if isinstance(result, NetworkResult) and merged:
-            yield Notice(
-                f"{fault}. That is usual when people vary more than the model allows.",
-                "Do not report the number of components. What matters for this run is that chains agree "
-                f"on the clusters: chain_agreement is {result.clustering.chain_agreement:.2f}, "
-                "where 1 is full agreement.",
-            )
-        else:
-            yield Notice(
-                f"{fault}, and here the components are the clusters.",
-                "Do not rely on this result: run again with a larger --burn-in and --draws, and compare.",
-            )
-    elif not merged and (fewest := table["ess_bulk"].min()) < LEAST_EFFECTIVE_DRAWS:
+        yield Notice(
+            f"{who} disagree on the mixture's components (R-hat {size} for {table['r_hat'].idxmax()}), "
+            "and here the components are the clusters.",
+            "Do not rely on this result: run again with a larger --burn-in and --draws, and compare.",
+        )
+    elif (fewest := table["ess_bulk"].min()) < LEAST_EFFECTIVE_DRAWS:
         yield Notice(
             f"There are only {fewest:.0f} effective draws of {table['ess_bulk'].idxmin()}, so posterior "
             "probabilities are rough.",
@@ -46,13 +78,11 @@ def _convergence(result: Result, merged: bool) -> Iterator[Notice]:
         )
 
 
-def _cap(result: Result, merged: bool) -> Iterator[Notice]:
-    cap = result.settings["max_components"]
-    if cap < len(result.labels) and result.posterior.components_posterior().get(cap, 0) > _BINDING:
+def _cap(result: Result) -> Iterator[Notice]:
+    if _reaches_cap(result):
+        cap = result.settings["max_components"]
         yield Notice(
-            f"The mixture reached its limit of {cap} components, "
-            f"so the posterior is that given at most {cap}.",
-            "That is harmless if there are far fewer clusters; otherwise raise --max-components."
-            if merged
-            else "Raise --max-components to see how many there are.",
+            f"The mixture reached its limit of {cap} components, so that number is no estimate of how many "
+            f"there are: the posterior is that given at most {cap}.",
+            "Raise --max-components to see how many there are.",
         )

@@ -6,29 +6,32 @@ resumed run, or one on other cores or machines, repeats an uninterrupted run exa
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from .interface import Family, Prior
 from .search import search_round
 from .settings import SamplerSettings
-from .snapshot import Draws, Snapshot
+from .snapshot import SEARCH_ROUNDS, Draws, Snapshot
+from .starts import KMeansStart
 from .state import MOVES, Mixture, Target
 from .sweep import ALL, SCALARS, SKIP, Record, Schedule, run_sweeps
 
+P = TypeVar("P", bound=Prior)
 _SWAPS_PER_COMPONENT = 0.3
 _BYTES_PER_DRAW = 16_000  # Larger states are kept at a stride.
 _SWEEPS_AFTER_SEARCH = 10
 
 
 @dataclass(frozen=True)
-class Model:
-    """A prior and a family, and how to sample them."""
+class Model(Generic[P]):
+    """A prior and a family, and how to sample them. With `kmeans`, that replaces the warm-up search."""
 
-    prior: Prior
+    prior: P
     family: Family
     settings: SamplerSettings
+    kmeans: KMeansStart | None = None
 
     @property
     def capacity(self) -> int:
@@ -49,20 +52,24 @@ class Model:
         return self.step(snapshot or self.start(chain), most)
 
     def start(self, chain: int) -> Snapshot:
-        """Everybody in one component, with the chain's own stream of random numbers."""
+        """Everybody in one component, or in those of k-means, with the chain's own random numbers."""
         rng = np.random.default_rng(np.random.SeedSequence(self.settings.seed, spawn_key=(chain,)))
         data, n = self.family.chain_data(), self.family.n_subjects
-        thetas = np.zeros((1, self.family.n_parameters))
-        self.family.kernels.estimate(data, np.arange(n), rng, thetas[0])
+        if self.kmeans:
+            labels, thetas = self.kmeans.draw(self.family, data, rng)
+        else:
+            labels, thetas = np.zeros(n, np.int64), np.zeros((1, self.family.n_parameters))
+            self.family.kernels.estimate(data, np.arange(n), rng, thetas[0])
         return Snapshot(
-            labels=np.zeros(n, np.int64),
+            labels=labels,
             thetas=thetas,
-            sticks=np.zeros(1, np.int64),
+            sticks=_sticks_by_size(labels),
             shared=data.shared,
             tuning=data.tuning,
             parameters=self.prior.parameters(),
             moves=np.zeros((len(MOVES), 2), np.int64),
             generator=dict(rng.bit_generator.state),
+            search_rounds=SEARCH_ROUNDS if self.kmeans else 0,
         )
 
     def schedule(self, snapshot: Snapshot) -> Schedule:
@@ -135,7 +142,7 @@ class Model:
             settled,
             labels=labels,
             thetas=thetas,
-            sticks=np.argsort(np.argsort(-np.bincount(labels), kind="stable")).astype(np.int64),
+            sticks=_sticks_by_size(labels),
             generator=dict(rng.bit_generator.state),
             search_rounds=snapshot.search_rounds + 1,
             settled_rounds=0 if len(thetas) > len(snapshot.thetas) else snapshot.settled_rounds + 1,
@@ -147,3 +154,7 @@ class Model:
         data.shared[:], data.tuning[:] = snapshot.shared, snapshot.tuning
         rng.bit_generator.state = snapshot.generator  # type: ignore[assignment]
         return data, rng
+
+
+def _sticks_by_size(labels: np.ndarray) -> np.ndarray:
+    return np.argsort(np.argsort(-np.bincount(labels), kind="stable")).astype(np.int64)

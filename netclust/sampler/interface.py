@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..errors import Notice
+
 
 class PriorKernels(NamedTuple):
     """The compiled side of a prior. `parameters` is a float64 vector that belongs to one chain.
@@ -100,6 +102,7 @@ class Family(ABC):
     n_parameters: int  # The length of `theta`.
     shared_names: tuple[str, ...]  # One for each entry of `data.shared`.
     stored_as: type = np.float64  # The precision at which draws of `theta` are kept.
+    notices: tuple[Notice, ...] = ()
     working_bytes = 0  # The memory that one chain needs, where that can be much.
 
     @abstractmethod
@@ -113,3 +116,7 @@ class Family(ABC):
     @abstractmethod
     def principal_scores(self, members: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Centred scores of `members` along a direction in which they vary much; the warm-up splits on it."""
+
+    @abstractmethod
+    def coordinates(self, members: np.ndarray) -> np.ndarray:
+        """`members` as points for k-means: (members, coordinates)."""

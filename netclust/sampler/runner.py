@@ -19,17 +19,18 @@ _CHECKPOINT_SECONDS = 2.0
 _GRACE_SECONDS = 5.0
 
 
-def run_chains(model: Model, store: Store, workers: Workers) -> None:
-    """Carry every chain from what `store` holds to its last sweep.
+def run_chains(model: Model, store: Store, workers: Workers, until: int | None = None) -> None:
+    """Carry every chain from what `store` holds to its last sweep, or to sweep `until`.
 
     Threads are enough, since the compiled code releases the GIL. On a cluster they only wait for it.
     """
     settings = model.settings
     snapshots = [store.latest(chain) for chain in range(settings.chains)]
-    left = sum(settings.sweeps - (snapshot.sweeps if snapshot else 0) for snapshot in snapshots)
+    last = settings.sweeps if until is None else until
+    left = sum(max(0, last - snapshot.sweeps) if snapshot else last for snapshot in snapshots)
     threads = settings.chains if workers.client else min(settings.chains, workers.cores)
     with threadpool_limits(1), progress_bar(left, "Sampling") as bar:
-        run = _Run(workers.bind(model.advance), settings.sweeps, store, bar)
+        run = _Run(workers.bind(model.advance), last, store, bar)
         try:
             pool = joblib.Parallel(threads, backend="threading")
             pool(joblib.delayed(run.finish)(chain, snapshot) for chain, snapshot in enumerate(snapshots))
@@ -67,7 +68,7 @@ class _Run:
         most, unsaved, saved_at = 5, [], time.monotonic()
         while not self.stopped and (done := snapshot.sweeps if snapshot else 0) < self.sweeps:
             started = time.monotonic()
-            snapshot, draws = self.advance(chain, snapshot, most)
+            snapshot, draws = self.advance(chain, snapshot, min(most, self.sweeps - done))
             now, made = time.monotonic(), snapshot.sweeps - done
             unsaved.append(draws)
             if made:

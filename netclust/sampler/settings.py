@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from ..errors import require_choice, require_whole
 
 SAMPLERS = ("full", "slice")
+LENGTHS = ("burn_in", "draws", "thin")
+STARTS = ("search", "kmeans")
+KMEANS_CENTRES = 10  # As the paper's authors started their chains.
 
 
 @dataclass(frozen=True)

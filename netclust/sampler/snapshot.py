@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-_SEARCH_ROUNDS = 24
+SEARCH_ROUNDS = 24
 _SETTLED_ROUNDS = 3  # The search ends after this many rounds in a row that added no component.
 
 
@@ -27,7 +27,7 @@ class Snapshot:
 
     @property
     def searching(self) -> bool:
-        return self.search_rounds < _SEARCH_ROUNDS and self.settled_rounds < _SETTLED_ROUNDS
+        return self.search_rounds < SEARCH_ROUNDS and self.settled_rounds < _SETTLED_ROUNDS
 
 
 class Draws(NamedTuple):

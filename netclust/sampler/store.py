@@ -1,6 +1,7 @@
 """Where chains leave their progress: in memory, or in checkpoints that survive a crash."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol
 
@@ -24,8 +25,10 @@ class Store(Protocol):
 
 
 class MemoryStore:
-    def __init__(self) -> None:
-        self._snapshots: dict[int, Snapshot] = {}
+    """Chains in memory, which carry on from `snapshots` if there are any."""
+
+    def __init__(self, snapshots: Sequence[Snapshot] = ()) -> None:
+        self._snapshots = dict(enumerate(snapshots))
         self._draws: dict[int, list[Draws]] = {}
 
     def latest(self, chain: int) -> Snapshot | None:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 import numpy as np
+from scipy.linalg import eigh
 from scipy.special import ndtri
 
-from ...compiled import kernel
 from ...errors import InputError
 from ...sampler.interface import Family, FamilyKernels, MoveRates
 from .data import BLOCK, NetworkData, principal_scores
@@ -13,26 +13,13 @@ from .frames import draw_prior
 from .hamiltonian import initial_tuning
 from .likelihood import log_likelihoods
 from .mode import estimate
-from .proposal import propose
+from .proposal import no_division, propose
 from .settings import ProbitSettings
 from .update import update
 
 _POWER_ROUNDS = 8
+_COORDINATES = 50
 _GIBBS_RATES = {"mixed": 0.1, "bmf": np.inf, "hmc": 0.0}
-
-
-@kernel
-def _no_division(
-    data: NetworkData,
-    share: float,
-    split: bool,
-    rng: np.random.Generator,
-    whole: np.ndarray,
-    first: np.ndarray,
-    second: np.ndarray,
-) -> float:
-    """Components with a hundred parameters do not overlap, so no map between them is needed."""
-    return np.nan
 
 
 class ProbitFamily(Family):
@@ -47,7 +34,7 @@ class ProbitFamily(Family):
         The most components that a chain may hold.
     """
 
-    kernels = FamilyKernels(draw_prior, log_likelihoods, update, estimate, propose, _no_division)
+    kernels = FamilyKernels(draw_prior, log_likelihoods, update, estimate, propose, no_division)
     shared_names = ("mu",)
     stored_as = np.float32
     mu_sd = 10.0
@@ -105,3 +92,16 @@ class ProbitFamily(Family):
         scores = rng.standard_normal(len(members))
         principal_scores(self._edges, self._starts, len(self._frequencies), members, scores, _POWER_ROUNDS)
         return scores - scores.mean()
+
+    def coordinates(self, members: np.ndarray) -> np.ndarray:
+        """The leading principal scores of the edges; the rest is noise that would only mislead k-means."""
+        gram = np.zeros((len(members), len(members)))
+        for starts in self._starts:
+            block = np.zeros((len(members), min(BLOCK, len(self._frequencies))), np.float32)
+            for row, subject in zip(block, members, strict=True):
+                row[self._edges[starts[subject] : starts[subject + 1]]] = 1
+            gram += block @ block.T
+        gram -= gram.mean(0)
+        gram -= gram.mean(1, keepdims=True)
+        values, vectors = eigh(gram, subset_by_index=(max(0, len(gram) - _COORDINATES), len(gram) - 1))
+        return vectors * np.sqrt(values.clip(0))

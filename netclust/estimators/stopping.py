@@ -1,0 +1,81 @@
+"""Stopping early, once it is clear that the clusters will not be the mixture's components.
+
+Nothing here reads a clock: one seed gives one decision, on any workers and after an interruption.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..clusters.clustering import Clustering
+from ..clusters.dispersion import ComponentFit, measure_dispersion
+from ..clusters.limits import DISPERSION_LIMIT, SMALLEST_CLUSTER
+from ..families.probit.parameters import frames_and_eigenvalues
+from ..ingest.connectomes import Connectomes
+from ..parallel import Workers
+from ..posterior.collect import collect
+from ..posterior.diagnostics import LEAST_DRAWS
+from ..posterior.draws import EarlyStop, Posterior
+from ..sampler.chain import Model
+from ..sampler.runner import run_chains
+from ..sampler.snapshot import Snapshot
+from ..sampler.starts import KMeansStart
+from ..sampler.store import MemoryStore, Store
+from .misfit import seek_partners
+
+CHECKED_SWEEP = 50
+_SHORT_BURN_IN = 4
+_STANDARD_ERRORS = 4
+
+
+def stop_early(model: Model, cohort: Connectomes, store: Store, workers: Workers) -> Posterior | None:
+    """A few draws if the model is shown not to fit `cohort`; else None, and `store`'s chains must go on."""
+    if _compares_within_persons(cohort):
+        return _from_kmeans(model, workers, "scans are compared within persons")
+    # The second word of entropy keeps this stream apart from the chains' and the clusters'.
+    partners = seek_partners(cohort, np.random.default_rng([model.settings.seed, 2]))
+    if partners.refutes_model:
+        reason = "even the most alike subjects differ by more than the model allows"
+        return _from_kmeans(model, workers, reason)
+    # Components that no chain has found inflate the dispersion too, but they leave partners alike.
+    if partners.degrees <= DISPERSION_LIMIT:
+        return None
+
+    # Two small graphs can only raise a doubt. Their chains are quick, so those search and are checked.
+    run_chains(model, store, workers, until=CHECKED_SWEEP)
+    snapshots = [snapshot for snapshot in map(store.latest, range(model.settings.chains)) if snapshot]
+    # A chain that is further on had passed this check before the run was interrupted.
+    if all(each.sweeps == CHECKED_SWEEP and _is_overdispersed(cohort, each) for each in snapshots):
+        reason = "subjects vary more within the components than the model allows"
+        return _few_draws(model, MemoryStore(snapshots), workers, CHECKED_SWEEP, reason)
+    return None
+
+
+def needs_full_chains(clustering: Clustering, cohort: Connectomes) -> bool:
+    """Whether the model may fit after all. Its components are never reported from a few draws."""
+    return not _compares_within_persons(cohort) and (clustering.basis == "model" or clustering.model_fits)
+
+
+def _compares_within_persons(cohort: Connectomes) -> bool:
+    return cohort.preprocessing.design.repeats == "within"
+
+
+def _is_overdispersed(cohort: Connectomes, snapshot: Snapshot) -> bool:
+    fit = ComponentFit(float(snapshot.shared[0]), *frames_and_eigenvalues(snapshot.thetas, cohort.n_regions))
+    ratios = measure_dispersion(cohort, np.arange(cohort.n_subjects), snapshot.labels, fit)
+    return any(ratio.value > DISPERSION_LIMIT + _STANDARD_ERRORS * ratio.error for ratio in ratios)
+
+
+def _from_kmeans(model: Model, workers: Workers, reason: str) -> Posterior:
+    """The warm-up search would tile the cohort with small components. k-means does that far sooner."""
+    if model.kmeans is None:
+        centres = min(model.capacity, max(1, model.family.n_subjects // SMALLEST_CLUSTER))
+        model = replace(model, kmeans=KMeansStart.of(model.family, centres, model.settings.seed))
+    return _few_draws(model, MemoryStore(), workers, _SHORT_BURN_IN, reason)
+
+
+def _few_draws(model: Model, store: Store, workers: Workers, burn_in: int, reason: str) -> Posterior:
+    short = replace(model, settings=replace(model.settings, burn_in=burn_in, draws=LEAST_DRAWS))
+    run_chains(short, store, workers)
+    stop = EarlyStop(reason, burn_in, LEAST_DRAWS, start="kmeans" if model.kmeans else "search")
+    return replace(collect(short, store), stop=stop)
