@@ -3,7 +3,6 @@
 import argparse
 import io
 import logging
-import os
 import signal
 import sys
 import warnings
@@ -12,7 +11,9 @@ from importlib import import_module
 from typing import Any
 
 from netclust import __version__
-from netclust.errors import InputError, NetclustWarning
+from netclust.errors import InputError, NetclustWarning, Notice, command_line, recording
+
+from .streams import outliving_readers
 
 # Each is a module here with a docstring (its first line is the summary), `EXAMPLE`,
 # `add_arguments(parser)` and `run(arguments)`.
@@ -41,7 +42,8 @@ def build_parser() -> argparse.ArgumentParser:
         module.add_arguments(command)
         command.usage = _usage(command)
         command.add_argument("--quiet", action="store_true", help="print only warnings and errors")
-        command.set_defaults(run=module.run)
+        flags = [flag for action in command._actions for flag in action.option_strings]
+        command.set_defaults(run=module.run, flags=flags)
     return parser
 
 
@@ -58,12 +60,18 @@ def _usage(command: argparse.ArgumentParser) -> str:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit status."""
+    """Run one command and return its exit status, which is 0 only if it did all its work."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # Windows' code pages lack ≤ and Greek letters.
         sys.stdout.reconfigure(errors="replace")
     words = list(sys.argv[1:] if argv is None else argv)
-    arguments = build_parser().parse_args(words)
-    arguments.command_line = ["netclust", *words]
+    with outliving_readers():
+        arguments = build_parser().parse_args(words)
+        arguments.command_line = ["netclust", *words]
+        with command_line(arguments.flags), recording():
+            return _run(arguments)
+
+
+def _run(arguments: argparse.Namespace) -> int:
     logger, handler = logging.getLogger("netclust"), logging.StreamHandler(sys.stderr)
     logger.addHandler(handler)
     logger.setLevel(logging.WARNING if arguments.quiet else logging.INFO)
@@ -73,15 +81,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("default", NetclustWarning)
             warnings.showwarning = _show_warning
             arguments.run(arguments)
-            sys.stdout.flush()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt as interruption:
         print(f"\nInterrupted. {interruption}".rstrip(), file=sys.stderr)
         return 130
-    except BrokenPipeError:  # As under `| head`. Python flushes once more when it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     finally:
         signal.signal(signal.SIGTERM, on_terminate)
         logger.removeHandler(handler)
@@ -89,5 +94,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _show_warning(message: Warning | str, *_where: Any, **_details: Any) -> None:
+def _show_warning(message: Warning | str, category: type[Warning], *_where: Any, **_details: Any) -> None:
+    if not issubclass(category, NetclustWarning):
+        Notice(
+            f"A library that netclust uses gave a {category.__name__}: {' '.join(str(message).split())}",
+            "Check whether it bears on your data.",
+        ).record()
     print(f"warning: {message}", file=sys.stderr)

@@ -155,7 +155,7 @@ def check_copy(name: str, path: str | os.PathLike[str]) -> Connectomes:
     dataset = find_dataset(name)
     expect, path = dataset.expect, Path(path)
     if not expect:
-        raise InputError(f"{dataset.name} has no copy of your own to check.\nLeave out --check.")
+        raise InputError(f"{dataset.name} has no copy of your own to check.\nFetch it, without a check.")
     if path.is_dir():
         path = next(path.rglob(expect["archive"]), path)
     _verify(dataset, [path])

@@ -161,8 +161,8 @@ def _start(
     n_subjects: int, n_regions: int, shares: Sequence[float], seed: int
 ) -> tuple[SimulatedCohort, np.ndarray, np.random.Generator]:
     """A cohort without its scans, the groups' loadings, and the generator that is to draw the scans."""
-    require_whole("The number of subjects", n_subjects, least=1)
-    require_whole("The number of regions", n_regions, least=6)
+    require_whole("n_subjects", n_subjects, least=1)
+    require_whole("n_regions", n_regions, least=6)
     require_whole("seed", seed, least=0)
     sizes = _group_sizes(n_subjects, shares)
     regions, rng = choose_regions(n_regions), np.random.default_rng(seed)
