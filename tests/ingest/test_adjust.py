@@ -43,7 +43,7 @@ def test_new_subjects_get_the_stored_adjustment(tmp_path, study):
     assert_graphs(load(series[24:], ids=IDS[24:], participants=table, like=cohort), expected[24:])
     assert_graphs(load({"s29": series[29]}, participants=table[29:], like=cohort), expected[29:])
     for given, cause in (
-        (None, "--participants"),
+        (None, "`participants`"),
         (table.assign(site="D"), "site is D for s29"),
         (table.assign(age=None), "age is missing for s29"),
     ):
@@ -123,7 +123,7 @@ def test_one_new_subject_gets_the_regions_and_rule_of_the_cohort(rng):
     ):
         with pytest.raises(InputError, match=cause):
             load(given, like=cohort)
-    with pytest.raises(InputError, match=r"--density 0\.1 cannot"):
+    with pytest.raises(InputError, match=r"density=0\.1 cannot"):
         load(new, like=cohort, density=0.1)
 
 

@@ -61,7 +61,7 @@ def test_vectorised_matrices(tmp_path, rng, form):
 
 def test_vectors_without_structure_need_their_order(rng):
     vectors = rng.random((8, 190))
-    with pytest.raises(InputError, match="--triangle"):
+    with pytest.raises(InputError, match="triangle="):
         load(vectors)
     matrices = np.zeros((8, 20, 20))
     matrices[:, *np.tril_indices(20, -1)] = vectors
@@ -75,7 +75,7 @@ def test_a_long_list_of_arrays(rng):
 
 def test_subjects_last_without_autocorrelation_need_the_option(rng):
     series = rng.normal(size=(9, 100, 3)) @ rng.normal(size=(3, 12)) + rng.normal(size=(9, 100, 12))
-    with pytest.raises(InputError, match="--subject-axis"):
+    with pytest.raises(InputError, match="subject_axis="):
         load(np.moveaxis(series, 0, -1))
     assert_graphs(load(np.moveaxis(series, 0, -1), subject_axis="last"), graphs_of(series))
 
@@ -92,7 +92,7 @@ def test_npz(tmp_path, rng):
     np.savez(path, s01=series[0], s02=series[1], s03=series[2])
     assert load(path).subjects == ("s01", "s02", "s03")
     np.savez(path, fc=correlations(series), sc=-correlations(series), ids=["x", "y", "z"], age=[1, 2, 3])
-    with pytest.raises(InputError, match="--variable"):
+    with pytest.raises(InputError, match="`variable`"):
         load(path)
     cohort = load(path, variable="fc")
     assert cohort.subjects == ("x", "y", "z")
@@ -160,7 +160,7 @@ def test_options_that_cannot_apply_are_refused(rng):
     with pytest.raises(InputError, match="partial-ledoit-wolf"):
         load(scans(rng, frames=35, regions=40), connectivity="partial")
     for options in ({"connectivity": "partial"}, {"scrub": 0.2}, {"task": "rest"}):
-        with pytest.raises(InputError, match=f"--{next(iter(options))}"):
+        with pytest.raises(InputError, match=f"{next(iter(options))}[`=]"):
             load(correlations(scans(rng)), **options)
 
 
@@ -228,7 +228,7 @@ def test_regions_without_signal(rng, form):
     assert list(cohort.quality["regions_without_signal"]) == ["", "3, 8", "", "", ""]
     assert_graphs(cohort, graphs_of(np.delete(series, [2, 7], axis=2)))
     silence(3, [0])
-    with pytest.raises(InputError, match=r"2 \(2\) and 4 \(1\)\.\nUse --missing drop-subjects"):
+    with pytest.raises(InputError, match=r'2 \(2\) and 4 \(1\)\.\nUse missing="drop-subjects"'):
         load(data)
     assert load(data, missing="drop-regions").n_regions == 9
     cohort = load(data, missing="drop-subjects")

@@ -54,7 +54,7 @@ def test_a_saved_cohort_honours_or_refuses_each_option(tmp_path, folder):
         "adjust": "age",
         "missing": "drop-subjects",
     }.items():
-        with pytest.raises(InputError, match=f"--{name}.* cannot be applied"):
+        with pytest.raises(InputError, match=f"{name}.* cannot be applied"):
             load(path, participants=table, **{name: value})
 
 

@@ -63,13 +63,13 @@ def test_a_label_that_vanishes_on_resampling_is_reported(tmp_path, rng):
 
 def test_images_that_cannot_be_used(tmp_path, rng, atlas):
     path = save(tmp_path / "s1.nii.gz", volume(scan(rng)))
-    with pytest.raises(InputError, match="--atlas"):
+    with pytest.raises(InputError, match="`atlas`"):
         load(path)
-    with pytest.raises(InputError, match="--scrub"):
+    with pytest.raises(InputError, match="`scrub`"):
         load(path, atlas=atlas, scrub=0.5)
     with pytest.raises(InputError, match="same space"):
         load(path, atlas=save(tmp_path / "far.nii", BLOCKS, AFFINE + 900 * np.eye(4, k=3)))
-    with pytest.raises(InputError, match="--space T1w"):
+    with pytest.raises(InputError, match='space="T1w"'):
         load(save(tmp_path / "sub-1_space-T1w_bold.nii", volume(scan(rng))), atlas=atlas)
     path.write_bytes(path.read_bytes()[:-500])
     with pytest.raises(InputError, match="cut off"):
@@ -112,7 +112,7 @@ def test_fmriprep(tmp_path, rng, atlas):
         table = table.assign(framewise_displacement=displacement, std_dvars=1.0)
         table.to_csv(f"{stem}_desc-confounds_timeseries.tsv", sep="\t", index=False)
     folder, chosen = tmp_path / "derivatives", {"atlas": atlas, "space": "MNI152NLin2009cAsym"}
-    with pytest.raises(InputError, match="--space MNI152NLin2009cAsym"):
+    with pytest.raises(InputError, match='space="MNI152NLin2009cAsym"'):
         load(folder, atlas=atlas)
     assert_graphs(load(folder, **chosen), graphs_of(plain))
     cohort = load(folder, scrub=0.3, **chosen)

@@ -87,9 +87,9 @@ def test_the_suggested_selection_works(tmp_path, rng):
     for subject, run, feature in np.ndindex(2, 2, 2):
         name = f"sub-{subject}_task-rest_run-{run}_feature-{'ab'[feature]}_atlas-x_timeseries.tsv"
         write(tmp_path / name, as_text(scan(rng)))
-    with pytest.raises(InputError, match="--select") as raised:
+    with pytest.raises(InputError, match="select=") as raised:
         load(tmp_path)
-    (text,) = shlex.split(str(raised.value).partition("--select")[2].rstrip("."))
+    (text,) = shlex.split(raised.value.message.partition("--select")[2].rstrip("."))
     assert list(load(tmp_path, select=text).quality["runs"]) == [2, 2]
 
 
@@ -189,7 +189,7 @@ def test_a_long_time_series_is_no_edge_list(tmp_path, rng):
 
 def test_a_column_of_times_among_the_regions_is_named(tmp_path, rng):
     pd.DataFrame(scan(rng)).add_prefix("r").assign(time=np.arange(60)).to_csv(tmp_path / "a.csv", index=False)
-    assert "--drop-regions time" in said(load(tmp_path / "a.csv"))
+    assert 'drop_regions="time"' in said(load(tmp_path / "a.csv"))
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,7 @@ def test_hcp_node_time_series(tmp_path, rng):
             )
     write(tmp_path / "ptn/subjectIDs.txt", "100206\n100307\n")
     for path in (tmp_path / "ptn", pack(tmp_path / "ptn", tmp_path / "NodeTimeseries.tar.gz")):
-        with pytest.raises(InputError, match="--parcellation d10"):
+        with pytest.raises(InputError, match='parcellation="d10"'):
             load(path)
         cohort = load(path, parcellation="d10")
         assert cohort.subjects == ("100206", "100307")
@@ -68,7 +68,7 @@ def test_hcp_netmats(tmp_path, rng):
     write(folder / "netmats2.txt", as_text(-z.reshape(4, -1)))
     write(tmp_path / "subjectIDs.txt", "1\n2\n3\n4\n5\n")
     write(tmp_path / "subjectIDs_recon2.txt", "100206\n100610\n101006\n101309\n")
-    with pytest.raises(InputError, match="--select netmats1"):
+    with pytest.raises(InputError, match='select="netmats1"'):
         load(tmp_path)
     cohort = load(tmp_path, select="netmats1")
     assert cohort.subjects == ("100206", "100610", "101006", "101309")
@@ -159,7 +159,7 @@ def test_bids_connectomes(tmp_path, rng, producer):
                     as_text(own, "\t", range(50)),
                 )
             write(tmp_path / f"{stem}_timeseries.json", "{}")
-    with pytest.raises(InputError, match="--task"):
+    with pytest.raises(InputError, match="task="):
         load(tmp_path)
     assert_graphs(load(tmp_path, task="rest"), graphs_of(np.delete(series, 3, axis=2)))
 
@@ -231,7 +231,7 @@ def test_matlab(tmp_path, rng, version):
     save_matlab(
         path, version, out={"fc": stack}, ts=series, subjects=["a", "b", "c"], roi_names=NAMES, TR=2.0
     )
-    with pytest.raises(InputError, match=r"out\.fc \(12 × 12 × 3\).*\n.*--variable"):
+    with pytest.raises(InputError, match=r"out\.fc \(12 × 12 × 3\).*\n.*`variable`"):
         load(path)
     for variable in ("out.fc", "ts"):
         cohort = load(path, variable=variable)

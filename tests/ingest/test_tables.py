@@ -105,8 +105,8 @@ def test_unmatched_subjects_and_missing_values(tmp_path, rng):
     ("ids", "table", "cause"),
     [
         (["a", "b"], {"age": [1, 2]}, "never by order"),
-        (None, {"id": ["sub-1", "sub-2"], "age": [5, 6]}, "--ids"),
-        (None, {"id": [0, 1], "age": [5, 6]}, "--ids"),
+        (None, {"id": ["sub-1", "sub-2"], "age": [5, 6]}, "`ids`"),
+        (None, {"id": [0, 1], "age": [5, 6]}, "`ids`"),
         (["a", "b"], {"id": ["a", "a", "b"], "age": [1, 2, 3]}, "more than one row for a"),
         (["x_101", "y_101"], {"id": [101, 102], "age": [1, 2]}, "does not match"),
     ],

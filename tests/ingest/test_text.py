@@ -87,21 +87,21 @@ def test_saved_forms(tmp_path, rng, form):
 
 def test_a_code_page_is_announced_and_can_be_named(tmp_path, rng):
     path = write(tmp_path / "a.csv", as_text(scan(rng), ",", ["Płat", *NAMES[1:]]).encode("cp1250"))
-    assert "--encoding" in said(load(path))
+    assert "`encoding`" in said(load(path))
     assert load(path, encoding="cp1250").regions[0] == "Płat"
 
 
 def test_commas_that_may_be_thousands_need_an_option(tmp_path, rng):
     values = rng.integers(1000, 9999, (60, 12))
     path = write(tmp_path / "a.txt", "\n".join(";".join(f"{x:,}" for x in row) for row in values))
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="decimal="):
         load(path)
     assert_graphs(load(path, decimal="point"), graphs_of([values]))
 
 
 def test_points_that_may_be_thousands_need_an_option(tmp_path):
     path = write(tmp_path / "a.csv", "1;2;1.250\n2;3;980\n3;4;2.004\n1;4;17\n")
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="decimal="):
         load(path)
     assert load(path, decimal="comma", threshold=1000).edges().tolist() == [[1, 0, 0, 0, 0, 1]]
 
@@ -163,7 +163,7 @@ def test_regions_sorted_by_network_are_not_taken_for_time(tmp_path, rng, size):
 
 def test_an_unclear_orientation_needs_the_option(tmp_path, rng):
     series = scans(rng, frames=40, regions=50, memory=0)
-    with pytest.raises(InputError, match="--orientation"):
+    with pytest.raises(InputError, match="orientation="):
         load(write_all(tmp_path, series))
     assert_graphs(load(tmp_path, orientation="regions-in-columns"), graphs_of(series))
     assert_graphs(load(tmp_path, orientation="regions-in-rows"), graphs_of([values.T for values in series]))
@@ -172,7 +172,7 @@ def test_an_unclear_orientation_needs_the_option(tmp_path, rng):
 def test_a_square_series_is_settled_by_its_cohort_or_the_option(tmp_path, rng):
     series = [scan(rng, frames, 40) for frames in (40, 60, 70)]
     assert_graphs(load(write_all(tmp_path, series)), graphs_of(series))
-    with pytest.raises(InputError, match="--kind"):
+    with pytest.raises(InputError, match="kind="):
         load(tmp_path / "sub-01.txt")
     assert_graphs(
         load(tmp_path / "sub-01.txt", kind="timeseries", orientation="regions-in-columns"),
@@ -257,7 +257,7 @@ def test_edge_lists_that_count_differently_are_refused(tmp_path):
 
 def test_labels_show_nodes_that_no_edge_touches(tmp_path):
     path = write(tmp_path / "a.edgelist", "1 2\n2 3\n3 5\n1 5\n")
-    with pytest.raises(InputError, match="--first-node"):
+    with pytest.raises(InputError, match="first_node="):
         load(path, labels=list("abcdef"))
     graph = load(path, labels=list("abcdef"), first_node=0).to_networkx()[0]
     assert sorted(graph.edges) == [("b", "c"), ("b", "f"), ("c", "d"), ("d", "f")]

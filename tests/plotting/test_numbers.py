@@ -97,5 +97,5 @@ def test_brainnet_files_have_six_columns_and_a_square_matrix(tmp_path):
     np.testing.assert_allclose(numbers[:, :3], result.cohort.coords, rtol=1e-5)
     np.testing.assert_allclose(numbers[:, 3:].T, [np.arange(20) % 4 + 1, chances.sum(axis=1)], rtol=1e-3)
     np.testing.assert_allclose(np.loadtxt(tmp_path / "cluster_2.edge"), chances * (chances >= 0.2), rtol=1e-3)
-    with pytest.raises(netclust.InputError, match="--coords"):
+    with pytest.raises(netclust.InputError, match="`coords`"):
         export_brainnet(replace(result, cohort=replace(result.cohort, coords=None)), tmp_path)
