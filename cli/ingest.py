@@ -1,6 +1,6 @@
 """Read and check a cohort, without clustering it.
 
-Writes the graphs to a file that `netclust run --subjects` takes, and beside it
+Writes the weights and graphs to a file that `netclust run --subjects` takes, and beside it
 NAME_quality.tsv: one row for each subject, and one for each file that was skipped.
 """
 
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from netclust.files import write_table
-    from netclust.ingest.storage import quality_table
+    from netclust.ingest.cohort.description import quality_table
     from netclust.parallel import connect
 
     out = arguments.out

@@ -6,14 +6,14 @@ import argparse
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
-from netclust.ingest.settings import CHOICES, DEFAULT_DENSITY, GraphSettings, ReadSettings
+from netclust.ingest.settings import CHOICES, DEFAULT_DENSITY, GraphSettings, ReadSettings, StudyDesign
 
 if TYPE_CHECKING:
     from netclust.ingest.connectomes import Connectomes
     from netclust.parallel import Workers
 
 _NAMES = (
-    *(field.name for settings in (GraphSettings, ReadSettings) for field in fields(settings)),
+    *(field.name for settings in (GraphSettings, ReadSettings, StudyDesign) for field in fields(settings)),
     *("atlas", "coords", "labels", "participants", "adjust", "ids"),
 )
 
@@ -28,6 +28,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         metavar="COL",
         help="columns of --participants to regress out of connectivity; COL:categorical for numeric codes",
     )
+    _add_design(parser)
     edges = parser.add_argument_group("edges")
     edges.add_argument(
         "--density",
@@ -40,6 +41,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     )
     edges.add_argument("--absolute", action="store_true", help="count strong negative weights as edges too")
     _add_choice(edges, "connectivity", "what to compute from time series", GraphSettings.connectivity)
+    _add_choice(edges, "weights", "what stored matrices hold; z is Fisher's", GraphSettings.weights)
     regions = add_region_options(parser)
     regions.add_argument(
         "--drop-regions",
@@ -67,7 +69,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     """What new subjects need; all else comes from the cohort that they are to resemble."""
-    _add_subjects(parser, "the new subjects' variables, if the run was adjusted")
+    _add_subjects(parser, "the new subjects' variables, if the run's adjustment or design names any")
     _add_formats(parser)
 
 
@@ -104,6 +106,26 @@ def _add_subjects(parser: argparse.ArgumentParser, participants_help: str) -> ar
     )
     group.add_argument("--participants", metavar="FILE", help=participants_help)
     return group
+
+
+def _add_design(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("study design")
+    group.add_argument(
+        "--person", metavar="COL", help="the column that says whose scan it is (default: from BIDS ids)"
+    )
+    _add_choice(
+        group,
+        "repeats",
+        "cluster a person's scans each on its own, as one, or as departures from that person's mean",
+        StudyDesign.repeats,
+    )
+    group.add_argument("--related", metavar="COL", help="subjects who share a value are one family")
+    conditions = {
+        "--where": "cluster only those who meet all of these; also COL=A,B, !=, <, <=, > and >=, in quotes",
+        "--reference": "the controls: clusters are compared with them, and --adjust is fitted to them alone",
+    }
+    for flag, purpose in conditions.items():
+        group.add_argument(flag, nargs="+", action="extend", metavar="COL=VALUE", help=purpose)
 
 
 def _add_formats(parser: argparse.ArgumentParser) -> None:

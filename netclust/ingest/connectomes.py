@@ -12,19 +12,10 @@ import pandas as pd
 
 from ..errors import InputError, Notice
 from ..wording import count
-from .preprocessing import Preprocessing
+from .preprocessing import Atlas, Preprocessing, to_partial
 
 if TYPE_CHECKING:
     import networkx
-
-
-@dataclass(frozen=True, eq=False)
-class Atlas:
-    """Where the regions lie: region i is `volume == values[i]`, and `affine` maps voxels to MNI space."""
-
-    volume: np.ndarray
-    affine: np.ndarray
-    values: np.ndarray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,13 +108,18 @@ class Connectomes:
         return self._covariates
 
     def adjusted_weights(self, rows: Any = slice(None)) -> np.ndarray:
-        """The (m, P) `weights` of the subjects at `rows`, after the adjustment that their graphs got."""
+        """The (m, P) `weights` of the subjects at `rows`, after the adjustment that their graphs got.
+
+        Where edges were chosen from partial correlations, these are partial correlations too.
+        """
         if self.weights is None:
             raise InputError(f"The cohort has no weights: {self.preprocessing.weights_reason}.")
-        adjustment = self.preprocessing.adjustment
-        if adjustment is None or self._covariates is None:
-            return self.weights[rows]
-        return adjustment.apply(self.weights[rows], self._covariates[rows]).astype(np.float32)
+        weights, steps = self.weights[rows], self.preprocessing
+        if steps.has_partial_edges:
+            weights = to_partial(np.atleast_2d(weights))[0].reshape(weights.shape)
+        if steps.adjustment is not None and self._covariates is not None:
+            weights = steps.adjustment.apply(weights, self._covariates[rows])
+        return weights.astype(np.float32, copy=False)
 
     def blocks(self) -> np.ndarray | None:
         """(n,) numbers from 0, shared by the scans of a person and the members of a family; or None."""

@@ -2,36 +2,31 @@
 
 import logging
 import os
-from collections.abc import Iterator, Sequence
-from dataclasses import fields, replace
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields
+from typing import Any, Never, TypeVar
 
 import numpy as np
-import pandas as pd
 
-from ..errors import InputError, Notice
-from ..parallel import Workers, connect
-from ..wording import count, some
+from ..errors import InputError
+from ..parallel import connect
+from ..wording import some
 from . import storage
-from .arguments import as_paths, read_ids, scans_of
+from .arguments import as_paths, read_ids
 from .arrays import Context
 from .cohort.assembly import Request, assemble
-from .cohort.participants import match_participants
-from .cohort.reuse import conform, require_same_choices
+from .cohort.reuse import apply_options, conform, require_same_choices
+from .cohort.revise import with_participants
+from .collect import collect
 from .connectivity.spool import open_spool
 from .connectomes import Connectomes
-from .find.naming import has_frames_in_rows
-from .find.selection import Selection, select_files
 from .regions.atlases import read_atlas, spheres_around
 from .regions.describe import describe_regions, known_regions
-from .scans import Scan, read_scans
-from .settings import GraphSettings, ReadSettings
+from .settings import GraphSettings, ReadSettings, StudyDesign
 from .source import Source
 
 logger = logging.getLogger("netclust")
-
-_GRAPH_OPTIONS = {field.name for field in fields(GraphSettings)}
-_READ_OPTIONS = {field.name for field in fields(ReadSettings)}
+Settings = TypeVar("Settings", GraphSettings, ReadSettings, StudyDesign)
 
 
 def load_connectomes(
@@ -40,18 +35,45 @@ def load_connectomes(
     density: float | None = None,
     threshold: float | None = None,
     absolute: bool = False,
+    connectivity: str | None = None,
+    weights: str | None = None,
     atlas: Any = None,
     coords: Any = None,
     labels: Any = None,
+    drop_regions: str | Sequence[str] | None = None,
+    missing: str | None = None,
+    ids: Any = None,
     participants: Any = None,
     adjust: str | Sequence[str] | None = None,
-    ids: Any = None,
+    person: str | None = None,
+    repeats: str | None = None,
+    related: str | None = None,
+    where: str | Sequence[str] | Mapping[str, Any] | None = None,
+    reference: str | Sequence[str] | Mapping[str, Any] | None = None,
+    confounds: str | None = None,
+    scrub: float | None = None,
+    radius: float | None = None,
+    select: str | Sequence[str] | None = None,
+    parcellation: str | None = None,
+    task: str | None = None,
+    space: str | None = None,
+    kind: str | None = None,
+    orientation: str | None = None,
+    variable: str | None = None,
+    subject_axis: str | None = None,
+    triangle: str | None = None,
+    first_node: int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
     like: Connectomes | None = None,
     n_jobs: int | None = None,
     client: Any = None,
-    **options: Any,
+    **options: Never,
 ) -> Connectomes:
-    """Read a cohort, and turn each subject into a binary network.
+    """Read a cohort: each subject's weights, and the binary network that they give.
+
+    A saved or loaded cohort keeps its settings, except for those that are given again. It can take another
+    `density`, `threshold`, `adjust` or study design without its files.
 
     Parameters
     ----------
@@ -66,28 +88,69 @@ def load_connectomes(
         Keep the pairs whose weight is above this.
     absolute : bool
         Rank pairs by the absolute value of their weight.
+    connectivity : {"pearson", "partial", "ledoit-wolf", "partial-ledoit-wolf"}, optional
+        What to compute from time series; "pearson" by default.
+    weights : {"auto", "r", "z", "covariance", "other"}, optional
+        What stored matrices hold; by default, inferred. Fisher's z and covariances become correlations.
     atlas : path, image or {"power", "dosenbach", "seitzman"}, optional
         Labels or maps, as NIfTI or CIFTI. It parcellates images and locates the regions.
     coords : path, (R, 3) array, DataFrame or one of those names, optional
         MNI coordinates in millimetres.
     labels : path, list of str or DataFrame, optional
         The regions' names, and their networks in a column `network`.
+    drop_regions : list of str, optional
+        Regions to leave out, as the files name them.
+    missing : {"auto", "drop-regions", "drop-subjects"}, optional
+        What gives way when regions have no signal. The default, "auto", drops up to a fifth of the regions.
+    ids : list of str or path, optional
+        The subjects' ids, in order, for input that has none. Without them, subjects count from 1.
     participants : path or DataFrame, optional
         Subject variables, with a column of ids.
     adjust : list of str, optional
         Columns of `participants` to regress out of connectivity before edges are chosen.
-    ids : list of str or path, optional
-        The subjects' ids, in order, for input that has none. Without them, subjects count from 1.
+    person : str, optional
+        The column that says whose scan it is. BIDS ids say so without it.
+    repeats : {"separate", "average", "within"}, optional
+        Cluster a person's scans each on its own (the default), as one, or as departures from their mean.
+    related : str, optional
+        Subjects who share a value in this column are one family.
+    where : str, list of str or dict, optional
+        Cluster only the subjects who meet all these conditions, such as "group=patient", "site!=A,B" or
+        "age<18". A dict gives columns and their levels.
+    reference : str, list of str or dict, optional
+        Conditions that the controls meet. `adjust` is estimated on them alone, and the clusters are
+        compared with them, also when `where` leaves them out.
+    confounds : {"simple", "scrubbing", "compcor", "ica_aroma", "none"}, optional
+        nilearn's strategy for fMRIPrep's confounds; "simple" by default.
+    scrub : float, optional
+        Censor fMRIPrep's frames whose framewise displacement is above this many millimetres.
+    radius : float, optional
+        Of the spheres around coordinates that take signals from images; 5 mm by default.
+    select : list of str, optional
+        Read only the files whose path holds one of these.
+    parcellation, task, space : str, optional
+        Which to read, where the files' names show several.
+    kind : {"timeseries", "matrix", "vectors", "edges"}, optional
+        What the files hold. This and the next seven are inferred by default.
+    orientation : {"regions-in-columns", "regions-in-rows"}, optional
+    variable : str, optional
+        The array, sheet, edge weight or label map in a file with several.
+    subject_axis : {"first", "last"}, optional
+    triangle : {"upper", "lower", "upper-with-diagonal", "lower-with-diagonal"}, optional
+        What vectors list, by rows: NumPy's `triu_indices` is "upper", and nilearn's order is "lower".
+    first_node : {0, 1}, optional
+        What edge lists count from.
+    encoding : str, optional
+        Of text that is not Unicode, such as "cp1250".
+    decimal : {"point", "comma"}, optional
     like : Connectomes, optional
-        Treat the subjects as that cohort's were: the same regions, rule for edges and adjustment.
+        Treat the subjects as that cohort's were: the same regions, rule for edges, adjustment and design.
     n_jobs : int, optional
         Files to read at a time; by default, one for each core.
     client : distributed.Client or str, optional
         Read on a Dask cluster, whose workers must see the same paths.
     **options
-        The other options of `netclust ingest`, with underscores: `connectivity`, `missing`,
-        `drop_regions`, `confounds`, `scrub`, `radius`, `select`, `parcellation`, `task`, `space`, `kind`,
-        `orientation`, `variable`, `subject_axis`, `triangle`, `first_node`, `encoding` and `decimal`.
+        None is accepted: a misspelt keyword raises a `TypeError`.
 
     Returns
     -------
@@ -98,122 +161,125 @@ def load_connectomes(
     ------
     InputError
         If a file cannot be used, or could be read in two ways. All bad files are named at once.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> series = np.random.default_rng(0).normal(size=(6, 100, 10))  # Subjects, frames, regions.
+    >>> table = pd.DataFrame({"id": list("abcdef"), "age": [9, 12, 15, 21, 30, 44]})
+    >>> cohort = load_connectomes(series, ids=table["id"], participants=table, where="age<18", density=0.2)
+    >>> cohort.subjects, cohort.weights.shape, cohort.edges().sum(axis=1).tolist()
+    (('a', 'b', 'c'), (3, 45), [9, 9, 9])
     """
-    if unknown := sorted(options.keys() - _GRAPH_OPTIONS - _READ_OPTIONS):
-        raise TypeError(f"load_connectomes() got an unexpected keyword argument {unknown[0]!r}")
-    options.update(density=density, threshold=threshold, absolute=absolute or None, adjust=adjust)
-    for name in ("adjust", "select", "drop_regions"):
-        options[name] = _words(options.get(name)) or None
-    options = {name: value for name, value in options.items() if value is not None}
-    settings = ReadSettings(**{name: options[name] for name in options.keys() & _READ_OPTIONS})
-    graph = GraphSettings(**{name: options[name] for name in options.keys() & _GRAPH_OPTIONS})
-    choices = {name: value for name, value in options.items() if name not in _READ_OPTIONS}
+    given = _given(locals())
+    graph, settings, design = (
+        _take(GraphSettings, given),
+        _take(ReadSettings, given),
+        _take(StudyDesign, given),
+    )
     if like is not None:
-        require_same_choices(
-            choices, like, "the clustered cohort", "Leave it out: new subjects are treated alike."
-        )
+        require_same_choices({key: given[key] for key in given.keys() - vars(settings)}, like)
+        graph, design = like.preprocessing.settings, like.preprocessing.design
 
     source = list(source) if isinstance(source, Iterator) else source
-    paths = as_paths(source)
-    if isinstance(source, Connectomes) or (
-        paths and any(Source.at(p).ending in storage.ENDINGS for p in paths)
+    paths, seen = as_paths(source), source.notices if isinstance(source, Connectomes) else ()
+    if isinstance(source, Connectomes) or any(
+        Source.at(path).ending in storage.ENDINGS for path in paths or ()
     ):
-        cohort, name, known = _ready(source, paths)
-        options = {
-            key: value for key, value in options.items() if (key, value) != ("missing", ReadSettings.missing)
-        }
-        asked = {key: value for key, value in options.items() if key not in ("encoding", "decimal")}
-        require_same_choices(
-            asked | ({} if ids is None else {"ids": True}), cohort, name, "Give the original files."
-        )
-        cohort = cohort if like is None else conform(cohort, like, name)
+        cohort, name = _open_cohort(source, paths)
         if participants is not None:
-            table, notices = match_participants(
-                participants, cohort.subjects, cohort.preprocessing.has_ids, settings
+            keep = (*design.columns, *cohort.preprocessing.design.columns)
+            cohort = with_participants(cohort, participants, settings, keep)
+        # These two may be meant for the tables of participants and regions.
+        asked = {key: value for key, value in given.items() if key not in ("encoding", "decimal")}
+        asked |= {} if ids is None else {"ids": True}
+        if like is None:
+            cohort = apply_options(cohort, asked, name)
+        else:
+            cohort = apply_options(
+                cohort, {key: asked[key] for key in asked.keys() & {"ids", *vars(settings)}}, name
             )
-            cohort = replace(cohort, participants=table, notices=(*cohort.notices, *notices))
+            cohort = conform(cohort, like, name)
     else:
-        known = 0
         atlas = None if atlas is None else read_atlas(atlas, settings.variable)
-        context = _context(settings, graph, atlas, coords, like)
+        context = _context(settings, graph, design, atlas, coords, like)
+        known = known_regions(atlas, coords, labels, settings)
         request = Request(
-            context, read_ids(ids, settings.encoding), participants, options.get("adjust", ()), like
+            context,
+            design,
+            read_ids(ids, settings.encoding),
+            participants,
+            given.get("adjust", ()),
+            like,
+            known,
         )
-        request = replace(request, known=known_regions(atlas, coords, labels, settings))
         others = [
             value for value in (coords, labels, participants, ids) if isinstance(value, str | os.PathLike)
         ]
-        with np.errstate(all="ignore"), connect(n_jobs, client) as workers:
-            cohort = _read(source, paths, request, workers, others)
+        with np.errstate(all="ignore"), connect(n_jobs, client) as workers, open_spool() as spool:
+            cohort = assemble(collect(source, paths, context, workers, spool, others), request)
         if atlas is None and cohort.preprocessing.source == "images" and like is None:
             atlas = context.parcellation
     if like is None or cohort.preprocessing.source != "images":
         cohort = describe_regions(cohort, atlas, coords, labels, settings)
     if cohort is not source:
         logger.info("%s.", cohort.description)
-    for notice in cohort.notices[known:]:
-        notice.warn()
+    for notice in cohort.notices:
+        if notice not in seen:
+            notice.warn()
     return cohort
 
 
+def _given(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings among the arguments of `load_connectomes` that are not left to their defaults."""
+    if unknown := sorted(arguments["options"]):
+        raise TypeError(f"load_connectomes() got an unexpected keyword argument {unknown[0]!r}")
+    names = [field.name for kind in (GraphSettings, ReadSettings, StudyDesign) for field in fields(kind)]
+    given = {name: arguments[name] for name in (*names, "adjust")}
+    for name in ("adjust", "select", "drop_regions", "where", "reference"):
+        given[name] = _words(given[name]) or None
+    given["absolute"] = given["absolute"] or None
+    for name in ("missing", "weights"):
+        if isinstance(given[name], str) and given[name] == "auto":
+            given[name] = None
+    return {name: value for name, value in given.items() if value is not None}
+
+
 def _words(value: Any) -> tuple[str, ...]:
-    return (
-        () if value is None else (value,) if isinstance(value, str) else tuple(dict.fromkeys(map(str, value)))
-    )
+    if isinstance(value, Mapping):
+        return tuple(f"{column}={','.join(_words(levels))}" for column, levels in value.items())
+    if value is None:
+        return ()
+    return (str(value),) if np.isscalar(value) else tuple(dict.fromkeys(map(str, value)))
 
 
-def _ready(source: Any, paths: list[str] | None) -> tuple[Connectomes, str, int]:
-    """The cohort, its name, and the number of its notices that the user has seen."""
+def _take(kind: type[Settings], given: Mapping[str, Any]) -> Settings:
+    return kind(**{field.name: given[field.name] for field in fields(kind) if field.name in given})
+
+
+def _open_cohort(source: Any, paths: list[str] | None) -> tuple[Connectomes, str]:
+    """A finished cohort, and what messages call it."""
     if not paths:
-        return source, "the cohort", len(source.notices)
+        return source, "the cohort"
     if len(paths) > 1:
         raise InputError(
             f"A saved cohort cannot be joined with other input ({some(paths)}).\nGive the original files."
         )
-    return storage.read_cohort(Source.at(paths[0])), paths[0], 0
+    return storage.read_cohort(Source.at(paths[0]), Connectomes), paths[0]
 
 
 def _context(
-    settings: ReadSettings, graph: GraphSettings, atlas: Any, coords: Any, like: Connectomes | None
+    settings: ReadSettings,
+    graph: GraphSettings,
+    design: StudyDesign,
+    atlas: Any,
+    coords: Any,
+    like: Connectomes | None,
 ) -> Context:
     if like is None:
-        return Context(settings, graph, atlas or spheres_around(coords, settings))
-    earlier = like.preprocessing
+        return Context(settings, graph, atlas or spheres_around(coords, settings), repeats=design.repeats)
+    steps = like.preprocessing
+    sizes = (len(steps.regions), like.n_regions)
     return Context(
-        settings, earlier.settings, atlas or earlier.parcellation, (len(earlier.regions), like.n_regions)
+        settings, graph, atlas or steps.parcellation, sizes, earlier=steps.reading, repeats=design.repeats
     )
-
-
-def _read(
-    source: Any, paths: list[str] | None, request: Request, workers: Workers, others: list[Any]
-) -> Connectomes:
-    if paths:
-        selection = select_files(paths, request.context, {Source.at(path).path for path in others})
-        scans = [
-            Scan(file.source.name, file.subject, file.source, is_conventional=has_frames_in_rows(file))
-            for file in selection.files
-        ]
-    else:
-        selection, scans = Selection([]), scans_of(source)
-        for name in ("parcellation", "task", "space", "select"):
-            if getattr(request.context.settings, name):
-                raise InputError(f"--{name} chooses among the files that paths lead to.\nLeave it out here.")
-        if not any(scan.source for scan in scans):
-            workers = Workers(1)  # Nothing is left to wait for, and arrays are not worth sending anywhere.
-    with open_spool() as spool:
-        readings, strays = read_scans(scans, request.context, workers, spool)
-        cohort = assemble(readings, request)
-    if strays:
-        message = f"Skipped as unlike the subjects' files in both name and content: {some(strays)}."
-        selection.notices.append(Notice(message, "If one of them is a subject, mend it."))
-    if doubtful := sorted(selection.doubtful.difference(strays)):
-        message = (
-            f"Taken as a subject, although its id lacks the number that the others have: {some(doubtful)}."
-        )
-        selection.notices.append(Notice(message, "If it is none, narrow --subjects."))
-    if skipped := [*selection.skipped, *((name, "unlike the subjects' files") for name in strays)]:
-        logger.info("Skipped %s: %s.", count(len(skipped), "file"), some((name for name, _ in skipped), 3))
-    table = pd.DataFrame(
-        [*skipped, *cohort.skipped.to_numpy().tolist()], columns=["file", "reason"], dtype=object
-    )
-    return replace(cohort, skipped=table, notices=(*selection.notices, *cohort.notices))

@@ -1,11 +1,13 @@
 """What a cohort remembers of how it was made, so that new subjects can be treated alike."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from .settings import GraphSettings, ReadSettings, StudyDesign
 
+SERIES = ("time series", "images")  # The sources from which netclust computes correlations itself.
 _LARGEST_R = 1 - 1e-7  # Fisher's z of ±1 is infinite.
 
 
@@ -13,6 +15,34 @@ def to_linear(weights: np.ndarray, fisher: bool) -> np.ndarray:
     """Weights on the scale on which they are averaged and regressed: Fisher's z for correlations."""
     weights = weights.astype(float)
     return np.arctanh(np.clip(weights, -_LARGEST_R, _LARGEST_R)) if fisher else weights
+
+
+def to_partial(correlations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The partial correlations of (m, P) correlations, and the (m,) mask of those that are singular."""
+    size = (1 + math.isqrt(1 + 8 * correlations.shape[1])) // 2
+    rows, columns = np.triu_indices(size, 1)
+    partial, is_singular = np.empty(correlations.shape), np.empty(len(correlations), bool)
+    for at, own in enumerate(correlations):
+        matrix = np.eye(size)
+        matrix[columns, rows] = np.nan_to_num(own)  # A region without signal explains nothing of the others.
+        spectrum, vectors = np.linalg.eigh(matrix)
+        least = 1e-9 * spectrum[-1]
+        precision = (vectors / np.maximum(spectrum, least)) @ vectors.T
+        scale = np.sqrt(precision.diagonal())
+        partial[at] = np.where(
+            np.isnan(own), np.nan, -precision[rows, columns] / (scale[rows] * scale[columns])
+        )
+        is_singular[at] = spectrum[0] < least
+    return partial, is_singular
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    """Where the regions lie: region i is `volume == values[i]`, and `affine` maps voxels to MNI space."""
+
+    volume: np.ndarray
+    affine: np.ndarray
+    values: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +149,11 @@ class Preprocessing:
         return self.weights in ("r", "z", "covariance")
 
     @property
+    def has_partial_edges(self) -> bool:
+        """Whether edges are chosen from partial correlations. The weights are the full ones all the same."""
+        return self.has_correlations and self.settings.connectivity.startswith("partial")
+
+    @property
     def dropped_regions(self) -> tuple[str, ...]:
         kept = set(self.kept)
         return tuple(name for position, name in enumerate(self.regions) if position not in kept)
@@ -132,7 +167,7 @@ class Preprocessing:
         return {
             "source": self.source,
             "scale": self.scale,
-            "connectivity": self.settings.connectivity if self.source in ("time series", "images") else None,
+            "connectivity": self.settings.connectivity if self.source in SERIES else None,
             "density": self.settings.density,
             "threshold": self.settings.threshold,
             "absolute": self.settings.absolute,

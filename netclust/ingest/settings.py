@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import re
 from dataclasses import dataclass
 from numbers import Real
 
@@ -72,6 +73,26 @@ class GraphSettings:
 
 
 @dataclass(frozen=True)
+class Condition:
+    """A comparison of a column of the participants table with a value, such as `age<18`."""
+
+    column: str
+    operator: str
+    value: str
+
+    @classmethod
+    def parse(cls, text: str, flag: str) -> "Condition":
+        found = re.fullmatch(r"([^=<>!]+)(!=|<=|>=|==?|<|>)(?![=<>])(.+)", text.strip())
+        if not found:
+            raise InputError(
+                f"{flag} has {text!r}, which is no condition.\nWrite COL=VALUE or COL=A,B, or use "
+                "!=, <, <=, > or >=. In a shell, put it in quotes: 'age<18'."
+            )
+        column, operator, value = (part.strip() for part in found.groups())
+        return cls(column, operator.replace("==", "="), re.sub(r"^(['\"])(.*)\1$", r"\2", value))
+
+
+@dataclass(frozen=True)
 class StudyDesign:
     """How the scans belong together, and which are clustered. See `load_connectomes` for the fields."""
 
@@ -83,6 +104,23 @@ class StudyDesign:
 
     def __post_init__(self) -> None:
         _check_choices(self)
+        for name in ("person", "related"):
+            if not isinstance(value := getattr(self, name), str | None):
+                raise InputError(
+                    f"--{name} takes the name of a column, not a {type(value).__name__}.\n"
+                    "Put the values in the table of --participants."
+                )
+        self._conditions()
+
+    def _conditions(self) -> list[Condition]:
+        given = (("--where", self.where), ("--reference", self.reference))
+        return [Condition.parse(text, flag) for flag, texts in given for text in texts]
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns of the participants table that the design names."""
+        names = (self.person, self.related, *(condition.column for condition in self._conditions()))
+        return tuple(dict.fromkeys(filter(None, names)))
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,17 @@
 """A cohort in an HDF5 file of its own."""
 
 from pathlib import Path
+from typing import TypeVar
 
 import h5py
-import pandas as pd
 
 from .. import __version__
 from ..errors import InputError
 from ..files import atomic
 from ..records import create_hdf5, read_record, require_known_format, write_record
-from .connectomes import Connectomes
 from .source import Source, reading
 
+T = TypeVar("T")
 ENDINGS = (".h5", ".hdf5")
 FORMAT = "netclust cohort"
 FORMAT_VERSION = 2
@@ -22,7 +22,7 @@ def require_cohort_name(path: Path) -> None:
         raise InputError(f"{path} would not be recognised as a cohort.\nChoose a name that ends in .h5.")
 
 
-def write_cohort(cohort: Connectomes, path: Path) -> None:
+def write_cohort(cohort: object, path: Path) -> None:
     require_cohort_name(path)
     with atomic(path) as partial, create_hdf5(partial) as file:
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, netclust_version=__version__)
@@ -37,19 +37,11 @@ def is_cohort_file(path: Path) -> bool:
         return False
 
 
-def read_cohort(source: Source) -> Connectomes:
+def read_cohort(source: Source, kind: type[T]) -> T:
     with reading(source.name, "read as a cohort"), source.open() as stream, h5py.File(stream) as file:
         if file.attrs.get("format") != FORMAT:
             raise InputError(
                 f"{source.name} is not a cohort that `netclust ingest` wrote.\nGive the subjects' files."
             )
         require_known_format(file, FORMAT_VERSION, source.name)
-        return read_record(file["cohort"], Connectomes)
-
-
-def quality_table(cohort: Connectomes) -> pd.DataFrame:
-    """The subjects' rows and then those of the skipped files, whose column `skipped` gives the reason."""
-    rows = cohort.quality.to_dict("records") + cohort.skipped.rename(columns={"reason": "skipped"}).to_dict(
-        "records"
-    )
-    return pd.DataFrame(rows, columns=[*cohort.quality.columns, "skipped"])
+        return read_record(file["cohort"], kind)

@@ -47,13 +47,12 @@ def test_a_saved_cohort_honours_or_refuses_each_option(tmp_path, folder):
     load(folder).save(path)
     cohort = load(path, density=0.15, labels=list("abcdefghijkl"), participants=table)
     assert (cohort.regions[0], cohort.participants["age"][1]) == ("b", 31)
-    for name, value in {
-        "density": 0.2,
-        "threshold": 0.5,
-        "absolute": True,
-        "adjust": "age",
-        "missing": "drop-subjects",
-    }.items():
+    for options in ({"density": 0.2}, {"threshold": 0.5}, {"absolute": True}, {"adjust": "age"}):
+        again, direct = (load(source, participants=table, **options) for source in (path, folder))
+        assert_graphs(again, direct.adjacency)
+        assert again.description == direct.description
+        assert again.preprocessing.summary() == direct.preprocessing.summary()
+    for name, value in {"connectivity": "partial", "missing": "drop-subjects", "weights": "z"}.items():
         with pytest.raises(InputError, match=f"{name}.* cannot be applied"):
             load(path, participants=table, **{name: value})
 

@@ -1,17 +1,35 @@
 """Regressing subject variables out of connectivity, keeping the cohort's mean."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ...errors import InputError, Notice
-from ...wording import some
+from ...wording import count, some
 from ..limits import require_memory
 from ..preprocessing import Adjustment, to_linear
+from .design import Roles
 from .participants import as_levels, word_among_numbers
 
 CATEGORICAL = ":categorical"
+_FEW_REFERENCES = 10
+
+
+def columns_of(adjustment: Adjustment | None) -> tuple[str, ...]:
+    """The words of --adjust that give this adjustment's terms again."""
+    if adjustment is None:
+        return ()
+    return tuple(name + CATEGORICAL * (name in adjustment.levels) for name in adjustment.columns)
+
+
+def require_weights(asked: Sequence[str], scale: str) -> None:
+    if asked and scale == "binary":
+        raise InputError(
+            f"Binary graphs cannot be adjusted for {some(asked)}: adjusting comes before edges are chosen.\n"
+            "Give the weighted matrices or the time series."
+        )
 
 
 def variables(table: pd.DataFrame | None, asked: Sequence[str]) -> pd.DataFrame:
@@ -32,78 +50,134 @@ def variables(table: pd.DataFrame | None, asked: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def complete_rows(values: pd.DataFrame, subjects: np.ndarray, may_drop: bool) -> np.ndarray:
-    """The mask of subjects that have every value. Nothing is imputed."""
-    absent = values.isna() | values.isin([np.inf, -np.inf])
-    complete = ~absent.any(axis=1).to_numpy()
-    if not complete.all() and not (may_drop and complete.any()):
+def leave_out_incomplete(roles: Roles, values: pd.DataFrame, may_drop: bool) -> None:
+    """Refuse or leave out the subjects who lack a value. Nothing is imputed."""
+    absent = (values.isna() | values.isin([np.inf, -np.inf])).to_numpy() & roles.used[:, None]
+    lacking = absent.any(axis=1)
+    if not lacking.any():
+        return
+    if not (may_drop and (roles.used & ~lacking).any()):
         causes = [
-            f"{name} is missing for {some(subjects[marks])}" for name, marks in absent.items() if marks.any()
+            f"{name} is missing for {some(dict.fromkeys(roles.ids[marks]))}"
+            for name, marks in zip(values, absent.T, strict=True)
+            if marks.any()
         ]
         raise InputError(
             f"Cannot adjust: {'; '.join(causes)}.\n"
             "Fill in the participants table, or use --missing drop-subjects."
         )
-    return complete
+    names = dict.fromkeys(roles.ids[lacking])
+    message = f"Left out {count(len(names), 'subject')} with no value to adjust for: {some(names)}."
+    roles.notices.append(Notice(message, "The table of skipped files names them all."))
+    roles.leave_out(lacking, "has no value to adjust for")
 
 
-def fit_adjustment(
-    values: pd.DataFrame, blocks: Iterable[tuple[slice, np.ndarray]], n_pairs: int, fisher: bool
-) -> tuple[Adjustment, list[Notice]]:
-    """Least squares for every pair at once, from one pass over the weights."""
-    notices = [notice for name, column in values.items() for notice in _check_column(str(name), column)]
-    sizes = {str(name): column.value_counts() for name, column in values.items() if column.dtype.kind != "f"}
+def _level_sizes(values: pd.DataFrame, units: np.ndarray) -> dict[str, pd.Series]:
+    """For each categorical column, the number of different `units` (subjects or persons) at each level."""
+    return {
+        str(name): pd.Series(units).groupby(column.to_numpy(object)).nunique()
+        for name, column in values.items()
+        if column.dtype.kind != "f"
+    }
+
+
+def check_reference(values: pd.DataFrame, reference: pd.DataFrame, units: np.ndarray) -> list[Notice]:
+    """Refuse a level whose effect the reference subjects cannot show, and note where they show little."""
+    notices = []
+    for name, sizes in _level_sizes(reference, units).items():
+        sizes = sizes.reindex(sorted({*sizes.index, *values[name]}), fill_value=0)
+        needed = sizes[sizes.index.isin(values[name])]
+        if len(lacking := needed.index[needed < 2]):
+            amount = "fewer than two" if needed[lacking].any() else "no"
+            raise InputError(
+                f"{name} {some(lacking, 30)} has {amount} reference subjects, so its effect cannot be "
+                f"estimated. There are {some((f'{n} at {level}' for level, n in sizes.items()), 30)}.\n"
+                f"Leave it out with --where '{name}!={','.join(lacking)}', or widen --reference."
+            )
+        if len(few := needed[needed < _FEW_REFERENCES]):
+            listed = some((f"{level} ({size})" for level, size in few.items()), 10)
+            message = f"The effect of {name} rests on few reference subjects at {listed}."
+            notices.append(
+                Notice(message, f"Its error remains in the others: check clusters against {name}.")
+            )
+    for name in reference.select_dtypes(float):
+        low, high = reference[name].min(), reference[name].max()
+        margin = (high - low) / 2
+        if margin and (beyond := (~values[name].between(low - margin, high + margin)).sum()):
+            message = (
+                f"{name} runs from {low:g} to {high:g} in the reference, and lies far outside that for "
+                f"{count(beyond, 'subject')}."
+            )
+            notices.append(Notice(message, "Their adjustment is an extrapolation; --where can narrow them."))
+    return notices
+
+
+def plan_adjustment(values: pd.DataFrame, units: np.ndarray, fisher: bool, is_reference: bool) -> Adjustment:
+    """The terms of the regression and their means, without slopes as yet."""
+    who = "reference subject" if is_reference else "subject"
+    sizes = _level_sizes(values, units)
+    # Fitting a level to its only subject would replace that subject's network with the cohort's mean.
     levels = {name: sorted(times.index[times > 1]) for name, times in sizes.items()}
     lone = {name: sorted(times.index[times == 1]) for name, times in sizes.items()}
-    require_memory(
-        16 * n_pairs * (values.shape[1] + sum(map(len, levels.values()))), "Adjusting", "Use fewer levels."
-    )
-    design = _design(values, levels)
-    means = np.nanmean(design, axis=0)
-    centred = np.nan_to_num(design - means)
-    spread = centred.std(axis=0)
-    if len(design) < np.linalg.matrix_rank(centred / spread) + 3:
-        raise InputError(
-            f"{len(design)} subjects are too few to adjust for {some(values.columns)}: nothing would be "
-            "left of their differences.\nAdjust for fewer columns, or for columns with fewer levels."
-        )
-    solver = np.linalg.pinv(centred / spread, rcond=1e-10) / spread[:, None]
-    slopes = np.zeros((design.shape[1], n_pairs))
-    for rows, weights in blocks:
-        slopes += solver[:, rows] @ to_linear(weights, fisher)
-    if not fisher:
+    for name, column in values.items():
+        if column.nunique() == 1:
+            raise InputError(
+                f"{name} is {column.iloc[0]} for every {who}, so it explains nothing.\n"
+                "Leave it out of --adjust."
+            )
+        if name in levels and (word := word_among_numbers(column)):
+            raise InputError(
+                f"{name} holds numbers and also {word!r}.\nWrite n/a for a missing value, or a number."
+            )
+        if name in levels and len(levels[name]) < 2:
+            raise InputError(
+                f"{name} has fewer than two levels that several {who}s share.\nLeave it out of --adjust."
+            )
+    means = np.nanmean(_design(values, levels), axis=0)
+    return Adjustment(tuple(values.columns), levels, lone, means, np.empty(0), fisher)
+
+
+def adjustment_notices(values: pd.DataFrame, adjustment: Adjustment) -> list[Notice]:
+    notices = []
+    for name, column in values.items():
+        if lone := adjustment.lone.get(str(name)):
+            message = f"{name} has levels with a single subject ({some(lone)}), who was not adjusted for it."
+            notices.append(Notice(message, "Join such levels with others, or remove those subjects."))
+        elif column.dtype.kind == "f" and not (column % 1).any():
+            n_values = column.nunique()
+            if 2 < n_values <= min(6, len(column) / 4):
+                message = f"{name} takes only {n_values} whole values, and was adjusted for as a quantity."
+                advice = f"If they are codes for groups, write --adjust {name}{CATEGORICAL}."
+                notices.append(Notice(message, advice))
+    if not adjustment.fisher:
         message = (
             "The weights are not correlations, so they were adjusted as they are, without Fisher's transform."
         )
         notices.append(Notice(message, "Pairs of weight 0 stay without an edge."))
-    return Adjustment(tuple(values.columns), levels, lone, means, slopes, fisher), notices
+    return notices
 
 
-def _check_column(name: str, column: pd.Series) -> list[Notice]:
-    sizes = column.value_counts()
-    if len(sizes) == 1:
+def fit_slopes(
+    adjustment: Adjustment, centred: np.ndarray, blocks: Iterable[tuple[slice, np.ndarray]], n_pairs: int
+) -> Adjustment:
+    """Least squares on the (n, terms) design for every pair at once, from one pass over the weights."""
+    require_memory(16 * n_pairs * centred.shape[1], "Adjusting", "Use fewer levels.")
+    spread = centred.std(axis=0)
+    if (spread <= 1e-12 * abs(adjustment.means)).any():
         raise InputError(
-            f"{name} is {sizes.index[0]} for every subject, so it explains nothing.\n"
-            "Leave it out of --adjust."
+            f"Averaged over their scans, people do not differ in {' or '.join(adjustment.columns)}.\n"
+            "Leave out of --adjust what is the same for everybody."
         )
-    if column.dtype.kind == "f":
-        if 2 < len(sizes) <= min(6, len(column) / 4) and not (column % 1).any():
-            message = f"{name} takes only {len(sizes)} whole values, and was adjusted for as a quantity."
-            return [Notice(message, f"If they are codes for groups, write --adjust {name}{CATEGORICAL}.")]
-        return []
-    if word := word_among_numbers(column):
+    if len(centred) < np.linalg.matrix_rank(centred / spread) + 3:
         raise InputError(
-            f"{name} holds numbers and also {word!r}.\nWrite n/a for a missing value, or a number."
+            f"{len(centred)} subjects are too few to adjust for {some(adjustment.columns)}: nothing would be "
+            "left of their differences.\nAdjust for fewer columns, or for columns with fewer levels."
         )
-    if (sizes > 1).sum() < 2:
-        raise InputError(
-            f"{name} has fewer than two levels that several subjects share.\nLeave it out of --adjust."
-        )
-    # Fitting a level to its only subject would replace that subject's network with the cohort's mean.
-    if lone := sorted(sizes.index[sizes == 1]):
-        message = f"{name} has levels with a single subject ({some(lone)}), who was not adjusted for it."
-        return [Notice(message, "Join such levels with others, or remove those subjects.")]
-    return []
+    solver = np.linalg.pinv(centred / spread, rcond=1e-10) / spread[:, None]
+    slopes = np.zeros((centred.shape[1], n_pairs))
+    for rows, weights in blocks:
+        slopes += solver[:, rows] @ to_linear(weights, adjustment.fisher)
+    return replace(adjustment, slopes=slopes)
 
 
 def _design(values: pd.DataFrame, levels: dict[str, list[str]]) -> np.ndarray:

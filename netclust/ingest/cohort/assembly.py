@@ -1,7 +1,7 @@
-"""From the connectivity of every scan to a cohort of graphs."""
+"""From the connectivity of every scan to a cohort."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,19 +10,23 @@ import pandas as pd
 from ...errors import InputError, Notice
 from ...wording import count, some
 from ..arrays import Context
+from ..collect import Collected
 from ..connectomes import Connectomes
 from ..formats import IMAGES
 from ..limits import require_memory
-from ..preprocessing import Adjustment, Preprocessing
+from ..preprocessing import SERIES, Preprocessing
 from ..regions.alignment import Alignment, Scans, align, align_with
-from ..scans import Reading
-from ..settings import GraphSettings
-from . import adjust
-from .binarise import binarise, find_scale, settle_rule
+from ..settings import GraphSettings, StudyDesign
+from . import adjust, design
+from .allocation import allocate_weights
+from .binarise import find_scale, settle_rule
 from .checks import cohort_notices, file_notices
-from .description import SCALES, describe, quality_of
-from .missing_signal import drop_silence, tolerate_silence
+from .description import SCALES, describe, quality_of, remarks_on
+from .design import Roles
+from .graphs import Part, make_graphs
+from .missing_signal import drop_missing, tolerate_missing
 from .participants import match_participants
+from .quantity import NAMES, Quantity, contradiction, recognise
 from .subjects import Subjects, gather
 
 
@@ -31,99 +35,79 @@ class Request:
     """What the user gave besides the scans. `known` are the regions of an atlas or a table of regions."""
 
     context: Context
-    ids: Sequence[str] | None = None
+    design: StudyDesign
+    ids: list[str] | None = None
     participants: Any = None
     adjust: tuple[str, ...] = ()
     like: Connectomes | None = None
     known: tuple[str, ...] | None = None
 
 
-def assemble(readings: Sequence[Reading], request: Request) -> Connectomes:
-    scans = [(scan.name, batch) for scan, batches in readings for batch in batches]
+def assemble(found: Collected, request: Request) -> Connectomes:
+    scans = [(scan.name, batch) for scan, batches in found.readings for batch in batches]
     settings, like = request.context.settings, request.like
-    source = _source_of(readings, scans, request)
-    alignment = (
-        align_with(scans, like, settings.first_node)
-        if like
-        else align(scans, settings.first_node, request.known)
-    )
-    subjects = gather(readings, alignment.positions, request.ids)
-    notices = [*file_notices(scans), *alignment.notices]
+    source = _source_of(found, scans, request)
+    if like is None:
+        alignment = align(scans, settings.first_node, request.known)
+    else:
+        alignment = align_with(scans, like.preprocessing, like.regions, settings.first_node)
+    scale, quantity = _scale_of(scans, source, request)
+    subjects = gather(found.readings, alignment.positions, request.ids, quantity.kind)
+    notices = [*found.notices, *file_notices(scans), *alignment.notices, *filter(None, [quantity.doubt])]
     table = None
     if request.participants is not None:
-        table, found = match_participants(
-            request.participants, list(subjects.ids), subjects.has_ids, settings
-        )
-        notices += found
-    scale = find_scale(scans)
-    values = _adjusting_for(table, scale, request)
-    chosen, kept, skipped = _choose(subjects, alignment, values, request, notices)
-    ids = tuple(subjects.ids[chosen])
+        table, said = match_participants(request.participants, list(subjects.ids), subjects.has_ids, settings)
+        notices += said
+    table = design.with_entities(table, subjects.ids, request.design)
+    columns = _adjusting_for(scale, request)
+    roles, kept = _choose(subjects, alignment, table, columns, request)
+    extremes = [extreme for _, batch in scans for extreme in batch.extremes]
     n_pairs = len(kept) * (len(kept) - 1) // 2
-    rule, found = settle_rule(request.context.graph, scale, scans, n_pairs)
-    notices += found if scale != "binary" or not like else []
-    method = rule.connectivity if source in ("time series", "images") else "pearson"
+    rule, said = settle_rule(request.context.graph, scale, scans[0][0], extremes, n_pairs)
+    notices += roles.notices + (said if scale != "binary" or like is None else [])
 
-    adjustment = like.preprocessing.adjustment if like and values is not None else None
-    design = None
-    if values is not None:
-        values = values[chosen].reset_index(drop=True)
-        if adjustment is None:
-            blocks = subjects.blocks(chosen, kept, method)
-            adjustment, found = adjust.fit_adjustment(values, blocks, n_pairs, scale == "correlation")
-            notices += found
-        design = adjust.deviations(adjustment, values, subjects.ids[chosen])
-    weights = None if scale == "binary" else np.empty((len(ids), n_pairs), np.float32)
-    packed, measures = _graphs(
-        subjects.blocks(chosen, kept, method), (len(ids), n_pairs), rule, adjustment, design, weights
-    )
-
-    if like:
-        cohort = replace(
-            like, preprocessing=replace(like.preprocessing, has_ids=subjects.has_ids), simulated=False
-        )
-    else:
-        parcellation = request.context.parcellation if source == "images" else None
+    if like is None:
         steps = Preprocessing(
-            rule,
-            source,
-            scale,
-            alignment.regions,
-            alignment.named,
-            tuple(kept.tolist()),
-            subjects.has_ids,
-            adjustment,
-            parcellation,
-            {"binary": "", "correlation": "r"}.get(scale, "other"),
-            f"the input holds {SCALES[scale]}",
+            settings=rule,
+            source=source,
+            regions=alignment.regions,
+            named=alignment.named,
+            kept=tuple(kept.tolist()),
+            parcellation=request.context.parcellation if source == "images" else None,
+            design=request.design,
+            reading=found.settled,
         )
-        coords = _own_coords(subjects, kept)
-        cohort = Connectomes(
-            packed, ids, tuple(alignment.regions[at] for at in kept), coords, preprocessing=steps
-        )
-    quality = quality_of(subjects, alignment, chosen, measures)
-    if scale == "binary":
-        quality["mean_connectivity"] = np.nan
-    if method == "pearson" and source == "matrices" and quality["runs"].max() > 1:
-        notices.append(
-            Notice("The matrices of a subject's runs were averaged.", "Time series would be joined exactly.")
-        )
-    cohort = replace(
-        cohort,
-        packed=packed,
-        weights=weights,
-        _covariates=design,
-        subjects=ids,
-        quality=quality,
-        participants=None if table is None else table[chosen].reset_index(drop=True),
-        skipped=pd.DataFrame(skipped, columns=["file", "reason"], dtype=object),
+        regions = tuple(alignment.regions[at] for at in kept)
+        base = Connectomes(np.empty(0), (), regions, _own_coords(subjects, kept), preprocessing=steps)
+    else:
+        base = replace(like, simulated=False, reference=None, _covariates=None)
+    steps = replace(
+        base.preprocessing,
+        scale=scale,
+        has_ids=subjects.has_ids,
+        weights=quantity.kind,
+        weights_reason=quantity.reason,
     )
-    checked = replace(cohort, preprocessing=replace(cohort.preprocessing, settings=rule))
-    description = describe(checked, source, scale, scans, len(alignment.regions))
-    return replace(cohort, notices=(*notices, *cohort_notices(checked)), description=description)
+    base = replace(base, preprocessing=steps, participants=table, quality=quality_of(subjects, alignment))
+    parts = [
+        _part(base, subjects, roles, mask, kept) for mask in (roles.clustered, roles.reference) if mask.any()
+    ]
+    cohort, said = make_graphs(parts, columns, request.design.repeats == "average")
+    notices += said
+    if source == "matrices" and base.quality["runs"][roles.used].max() > 1:
+        message = "The matrices of a subject's runs were averaged."
+        notices.append(Notice(message, "Time series would be joined exactly."))
+    as_read = replace(cohort, preprocessing=replace(cohort.preprocessing, settings=rule, source=source))
+    skipped = [*found.skipped, *roles.skipped(subjects.each([runs[0].file for runs in subjects.groups]))]
+    return replace(
+        cohort,
+        skipped=pd.DataFrame(skipped, columns=["file", "reason"], dtype=object),
+        notices=(*notices, *cohort_notices(as_read)),
+        description=describe(as_read, len(alignment.regions), remarks_on(scans, steps)),
+    )
 
 
-def _source_of(readings: Sequence[Reading], scans: Scans, request: Request) -> str:
+def _source_of(found: Collected, scans: Scans, request: Request) -> str:
     """What the files hold, in the terms of `Preprocessing.source`; it must suit the settings."""
     series = [name for name, batch in scans if batch.frames is not None]
     if 0 < len(series) < len(scans):
@@ -133,110 +117,128 @@ def _source_of(readings: Sequence[Reading], scans: Scans, request: Request) -> s
             f"({some(matrices, 3)}).\n"
             "One may be cut off. Remove it, or narrow --subjects to one kind of file."
         )
-    graph, usual = request.context.graph, GraphSettings()
-    is_images = any(scan.source and scan.source.ending in IMAGES for scan, _ in readings)
-    if not request.like:
+    graph, usual, first = request.context.graph, GraphSettings(), scans[0][0]
+    is_images = any(scan.source and scan.source.ending in IMAGES for scan, _ in found.readings)
+    if request.like is None:
         for name in () if is_images else ("confounds", "scrub", "radius"):
             if getattr(graph, name) != getattr(usual, name):
-                raise InputError(f"--{name} applies to images, but {scans[0][0]} is none.\nLeave it out.")
+                raise InputError(f"--{name} applies to images, but {first} is none.\nLeave it out.")
         if not series and graph.connectivity != usual.connectivity:
+            raise InputError(f"--connectivity needs time series, but {first} holds a network.\nLeave it out.")
+        if series and graph.weights != usual.weights:
             raise InputError(
-                f"--connectivity needs time series, but {scans[0][0]} holds a network.\nLeave it out."
+                f"--weights says what stored matrices hold, but {first} holds time series.\nLeave it out."
             )
     if series:
         return "images" if is_images else "time series"
     return "graphs" if all(batch.about.nodes for _, batch in scans) else "matrices"
 
 
-def _adjusting_for(table: pd.DataFrame | None, scale: str, request: Request) -> pd.DataFrame | None:
+def _scale_of(scans: Scans, source: str, request: Request) -> tuple[str, Quantity]:
+    """The `scale` and the `weights` of `Preprocessing`."""
+    graph, scale = request.context.graph, find_scale(scans)
+    if source in SERIES:
+        return scale, Quantity("r", "the correlations were computed from time series")
+    if scale == "binary":
+        if graph.weights in NAMES and request.like is None:
+            raise InputError(
+                f"--weights {graph.weights} does not fit {scans[0][0]}: it holds a binary graph or counts.\n"
+                "Leave it out."
+            )
+        return scale, Quantity("", "the graphs are binary; time series or correlations would show more")
+    earlier = None if request.like is None else request.like.preprocessing
+    if earlier is not None and not earlier.has_correlations:
+        return scale, Quantity("other", earlier.weights_reason)  # As stored, like the cohort's.
+    quantity = recognise(scans, graph.weights, graph.threshold)
+    if earlier is not None and quantity.kind == earlier.weights:
+        quantity = replace(quantity, doubt=None)
+    elif earlier is not None and quantity.kind in ("r", "other") and earlier.source not in SERIES:
+        # A few subjects show less than the cohort did, unless a diagonal of ones marks correlations.
+        is_marked = quantity.kind == "r" and all(batch.unit_diagonal for _, batch in scans)
+        if not is_marked and not contradiction(scans, earlier.weights):
+            quantity = Quantity(earlier.weights, f"the cohort's matrices hold {NAMES[earlier.weights]}")
+    return ("correlation" if quantity.has_correlations else scale), quantity
+
+
+def _adjusting_for(scale: str, request: Request) -> tuple[str, ...]:
     asked = request.adjust
-    if request.like:
+    if request.like is not None:
         earlier = request.like.preprocessing
-        if (
-            scale != "binary"
-            and scale != earlier.scale
-            and (earlier.settings.density is None or earlier.adjustment)
-        ):
+        needs_scale = earlier.settings.density is None or earlier.adjustment
+        if needs_scale and scale not in ("binary", earlier.scale):
             raise InputError(
                 f"The cohort was made from {SCALES[earlier.scale]}, but the new subjects are "
-                f"{SCALES[scale]}.\n"
-                "Give them in the same form as the cohort's files."
+                f"{SCALES[scale]}.\nGive them in the same form as the cohort's files."
             )
-        levels = earlier.adjustment.levels if earlier.adjustment else {}
-        asked = tuple(name + adjust.CATEGORICAL * (name in levels) for name in earlier.adjusted_for)
-    if asked and scale == "binary":
-        raise InputError(
-            f"Binary graphs cannot be adjusted for {some(asked)}: adjusting comes before edges are chosen.\n"
-            "Give the weighted matrices or the time series."
-        )
-    return adjust.variables(table, asked) if asked else None
+        asked = adjust.columns_of(earlier.adjustment)
+    adjust.require_weights(asked, scale)
+    return asked
 
 
 def _choose(
     subjects: Subjects,
     alignment: Alignment,
-    values: pd.DataFrame | None,
+    table: pd.DataFrame | None,
+    columns: tuple[str, ...],
     request: Request,
-    notices: list[Notice],
-) -> tuple[np.ndarray, np.ndarray, list[tuple[str, str]]]:
-    """The mask of subjects and the positions of regions to keep, and who is left out. Adds to `notices`."""
-    policy, regions = request.context.settings.missing, alignment.regions
-    unwanted = () if request.like else request.context.graph.drop_regions
+) -> tuple[Roles, np.ndarray]:
+    """What becomes of each scan, and the positions of the regions to keep."""
+    policy, regions, is_new = request.context.settings.missing, alignment.regions, request.like is not None
+    unwanted = () if is_new else request.context.graph.drop_regions
     if unknown := [name for name in unwanted if name not in regions]:
         raise InputError(
             f"--drop-regions names {some(unknown)}, which the files do not.\nThey have {some(regions, 10)}."
         )
     kept = np.flatnonzero([name not in unwanted for name in regions])
-    complete = np.ones(len(subjects.ids), bool)
-    if values is not None:
-        complete = adjust.complete_rows(values, subjects.ids, policy == "drop-subjects")
-        if lacking := list(subjects.ids[~complete]):
-            message = (
-                f"Left out {count(len(lacking), 'subject')} with no value to adjust for: {some(lacking)}."
-            )
-            notices.append(Notice(message, "The table of skipped files names them all."))
-    silent, ids = subjects.silent()[complete][:, kept], subjects.ids[complete]
-    chosen = complete.copy()
-    if request.like:
-        chosen[complete], found = tolerate_silence(silent, ids, policy)
+    roles = Roles.everybody(subjects.ids)
+    design.select(roles, request.design.where, table, is_new)
+    design.choose_reference(roles, () if is_new else request.design.reference, table)
+    design.find_persons(roles, request.design, table, is_new)
+    design.find_families(roles, request.design, table, is_new)
+    if columns:
+        adjust.leave_out_incomplete(roles, adjust.variables(table, columns), policy == "drop-subjects")
+    used = roles.used
+    lacking, whole = subjects.without_signal()[used][:, kept], used.copy()
+    if is_new:
+        whole[used], said = tolerate_missing(lacking, roles.ids[used], policy)
     else:
-        chosen[complete], live, found = drop_silence(silent, ids, [regions[at] for at in kept], policy)
+        whole[used], live, said = drop_missing(lacking, roles.ids[used], [regions[at] for at in kept], policy)
         kept = kept[live]
-    notices += found
-    files = subjects.each([runs[0].file for runs in subjects.groups])
+    roles.leave_out(~whole, "has regions without signal")
+    roles.notices += said
     if len(kept) < 3:
         raise InputError(
-            f"{files[0]} leaves {count(len(kept), 'region')} with signal.\nA network needs at least 3."
+            f"{subjects.groups[0][0].file} leaves {count(len(kept), 'region')} with signal.\n"
+            "A network needs at least 3."
         )
-    reasons = np.where(complete, "has regions without signal", "has no value to adjust for")
-    return (
-        chosen,
-        kept,
-        [(files[at], f"subject {subjects.ids[at]} {reasons[at]}") for at in np.flatnonzero(~chosen)],
+    design.check_repeats(roles, request.design.repeats, is_new)
+    return roles, kept
+
+
+def _part(base: Connectomes, subjects: Subjects, roles: Roles, mask: np.ndarray, kept: np.ndarray) -> Part:
+    """The scans in `mask`, with their weights or binary graphs. `base` has the tables of all the scans."""
+    n_scans, n_pairs = int(mask.sum()), len(kept) * (len(kept) - 1) // 2
+    require_memory(n_scans * n_pairs / 4, "The cohort", "Use fewer subjects or a coarser atlas.")
+    exact = partial(subjects.blocks, mask, kept)
+    packed = np.zeros((n_scans, (n_pairs + 7) // 8), np.uint8)
+    weights = None if base.preprocessing.scale == "binary" else allocate_weights(n_scans, n_pairs)
+    for rows, block in exact():
+        if weights is None:
+            packed[rows] = np.packbits(block > 0, axis=1)
+        else:
+            weights[rows] = block.clip(-1, 1) if base.preprocessing.has_correlations else block
+    table = base.participants
+    cohort = replace(
+        base,
+        packed=packed,
+        subjects=tuple(roles.ids[mask]),
+        quality=base.quality[mask].reset_index(drop=True),
+        participants=None if table is None else table[mask].reset_index(drop=True),
+        weights=weights,
+        persons=None if roles.persons is None else tuple(roles.persons[mask]),
+        families=None if roles.families is None else tuple(roles.families[mask]),
     )
-
-
-def _graphs(
-    blocks: Iterable[tuple[slice, np.ndarray]],
-    shape: tuple[int, int],
-    rule: GraphSettings,
-    adjustment: Adjustment | None,
-    design: np.ndarray | None,
-    kept: np.ndarray | None,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The packed edges, and each subject's mean weight (before any adjustment) and density."""
-    require_memory(shape[0] * shape[1] / 8, "The cohort", "Use fewer subjects or a coarser atlas.")
-    packed, measures = np.empty((shape[0], (shape[1] + 7) // 8), np.uint8), np.empty((shape[0], 2))
-    for rows, weights in blocks:
-        if kept is not None:
-            kept[rows] = weights
-        means = weights.mean(axis=1, dtype=float)
-        measures[rows, 0] = np.nanmean(weights, axis=1, dtype=float) if np.isnan(means).any() else means
-        if adjustment is not None and design is not None:
-            weights = adjustment.apply(weights, design[rows])
-        packed[rows] = np.packbits(binarise(weights, rule), axis=1)
-        measures[rows, 1] = np.bitwise_count(packed[rows]).sum(axis=1) / shape[1]
-    return packed, measures
+    return Part(cohort, exact)
 
 
 def _own_coords(subjects: Subjects, kept: np.ndarray) -> np.ndarray | None:

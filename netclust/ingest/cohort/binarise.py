@@ -31,23 +31,25 @@ def find_scale(scans: Sequence[tuple[str, Batch]]) -> str:
         return "binary"
     if any(batch.about.scale == "z statistic" for batch in batches):
         return "z statistic"
+    if any(batch.about.scale == "other" for batch in batches):
+        return "weight"
     low, high = min(batch.extremes[0] for batch in batches), max(batch.extremes[1] for batch in batches)
     is_known = all(batch.unit_diagonal or batch.about.scale == "fisher" for batch in batches)
     return "correlation" if max(-low, high) <= 1.001 and (low < 0 or is_known) else "weight"
 
 
 def settle_rule(
-    settings: GraphSettings, scale: str, scans: Sequence[tuple[str, Batch]], n_pairs: int
+    settings: GraphSettings, scale: str, name: str, extremes: Sequence[float], n_pairs: int
 ) -> tuple[GraphSettings, list[Notice]]:
-    """The settings that take effect on weights of this scale."""
-    name, threshold = scans[0][0], settings.threshold
+    """The settings that take effect on weights of this scale. Messages call their file `name`."""
+    threshold = settings.threshold
     if scale == "binary":
         asked = settings.density is not None or threshold is not None or settings.absolute
         notice = Notice(
             "The graphs are binary already, so --density, --threshold and --absolute were not applied.",
             "To choose the edges here, give the weighted matrices or the time series.",
         )
-        return replace(settings, density=None, threshold=None, absolute=False), [notice] * asked
+        return replace(settings, density=None, threshold=None, absolute=False), [notice] if asked else []
     if threshold is None:
         density = settings.density or DEFAULT_DENSITY
         if not 0 < round(density * n_pairs) < max(n_pairs, 2):
@@ -62,13 +64,13 @@ def settle_rule(
         )
     if scale == "correlation" and threshold >= 1:
         raise InputError(f"No correlation is above {threshold:g}.\nChoose a --threshold between 0 and 1.")
-    is_signed = any(batch.extremes[0] < 0 for _, batch in scans)
+    if scale != "weight" or min(extremes) >= 0 or not 0 < threshold < 1:
+        return settings, []
     notice = Notice(
-        f"The weights reach {max(batch.extremes[1] for _, batch in scans):.3g}, so they are not "
-        "correlations.",
+        f"The weights reach {max(extremes):.3g}, and were not taken for correlations.",
         f"The threshold of {threshold:g} was applied to them as they are; --density needs no scale.",
     )
-    return settings, [notice] * (scale == "weight" and is_signed and 0 < threshold < 1)
+    return settings, [notice]
 
 
 def binarise(weights: np.ndarray, settings: GraphSettings) -> np.ndarray:

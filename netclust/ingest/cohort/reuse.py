@@ -1,7 +1,8 @@
-"""A cohort whose edges are chosen already, given together with options."""
+"""A finished cohort, given together with options or as the new subjects of another."""
 
+import shlex
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 import numpy as np
@@ -9,42 +10,78 @@ import numpy as np
 from ...errors import InputError
 from ...wording import some
 from ..connectomes import Connectomes
+from ..settings import StudyDesign
+from .adjust import CATEGORICAL, columns_of
+from .revise import revise
+
+_RULE = ("density", "threshold", "absolute")
+_DESIGN = tuple(field.name for field in fields(StudyDesign))
 
 
 def _flag(name: str, value: object) -> str:
     words = value if isinstance(value, tuple) else () if value is True else (value,)
-    return " ".join([f"--{name.replace('_', '-')}", *map(str, words)])
+    return shlex.join([f"--{name.replace('_', '-')}", *map(str, words)])
 
 
 def _choices(cohort: Connectomes) -> dict[str, Any]:
     return {**asdict(cohort.preprocessing.settings), "adjust": cohort.preprocessing.adjusted_for}
 
 
-def require_same_choices(asked: Mapping[str, Any], cohort: Connectomes, name: str, fix: str) -> None:
-    """Refuse options that differ from those that made the cohort; none may pass without effect."""
-    made = _choices(cohort)
-    for key, value in asked.items():
-        plain = tuple(column.partition(":categorical")[0] for column in value) if key == "adjust" else value
-        if made.get(key) != plain:
-            rule = (
-                "binary input"
-                if cohort.preprocessing.scale == "binary"
-                else cohort.preprocessing.settings.describe()
-            )
-            adjusted = f", adjusted for {some(made['adjust'])}" if made["adjust"] else ""
-            raise InputError(
-                f"{_flag(key, value)} cannot be applied: the edges of {name} are fixed ({rule}{adjusted}).\n"
-                f"{fix}"
-            )
+def _differing(asked: Mapping[str, Any], cohort: Connectomes) -> list[str]:
+    """The flags among `asked` that are not those which made the cohort."""
+    steps = cohort.preprocessing
+    made = {**_choices(cohort), **asdict(steps.design), "weights": steps.weights}
+    plain = {**asked, "adjust": tuple(name.removesuffix(CATEGORICAL) for name in asked.get("adjust", ()))}
+    return [_flag(key, value) for key, value in asked.items() if made.get(key) != plain[key]]
+
+
+def require_same_choices(asked: Mapping[str, Any], like: Connectomes) -> None:
+    """Refuse options for new subjects that differ from those that made the cohort."""
+    if flags := _differing(asked, like):
+        raise InputError(
+            f"{flags[0]} cannot be applied: the clustered cohort was made otherwise ({like.description}).\n"
+            "Leave it out: new subjects are treated alike."
+        )
+
+
+def apply_options(cohort: Connectomes, asked: Mapping[str, Any], name: str) -> Connectomes:
+    """The cohort with the options that the user gave; none may pass without effect."""
+    steps = cohort.preprocessing
+    free = {*_DESIGN, *((*_RULE, "adjust") if cohort.weights is not None else ())}
+    may_drop = asked.get("missing") == "drop-subjects" and "adjust" in asked and "adjust" in free
+    fixed = {key: value for key, value in asked.items() if key not in free}
+    if may_drop:
+        del fixed["missing"]
+    if flags := _differing(fixed, cohort):
+        cause = "was made from files that are read already"
+        if cohort.weights is None and fixed.keys() & {*_RULE, "adjust"}:
+            rule = "binary input" if steps.scale == "binary" else steps.settings.describe()
+            cause = f"keeps no weights, so its edges are fixed ({rule})"
+        raise InputError(f"{flags[0]} cannot be applied: {name} {cause}.\nGive the original files.")
+    changes = {key: asked[key] for key in _RULE if key in asked}
+    if changes.keys() & {"density", "threshold"}:
+        changes = {"density": None, "threshold": None, **changes}
+    design = replace(steps.design, **{key: asked[key] for key in _DESIGN if key in asked})
+    columns = asked["adjust"] if "adjust" in asked.keys() & free else columns_of(steps.adjustment)
+    return revise(cohort, name, replace(steps.settings, **changes), design, columns, may_drop=may_drop)
 
 
 def conform(cohort: Connectomes, like: Connectomes, name: str) -> Connectomes:
+    """The cohort as new subjects of `like`: on its regions, and with its design."""
+    cohort = _on_same_regions(cohort, like, name)
+    steps = cohort.preprocessing
+    design = replace(like.preprocessing.design, reference=steps.design.reference)
+    return revise(cohort, name, steps.settings, design, columns_of(steps.adjustment), is_new=True)
+
+
+def _on_same_regions(cohort: Connectomes, like: Connectomes, name: str) -> Connectomes:
     """The cohort on the regions of `like`, provided that its graphs are those that `like=` would give."""
     own, earlier = cohort.preprocessing, like.preprocessing
     fix = "Give the new subjects' original files, or load them with like=cohort."
     if own.scale != "binary" or earlier.adjustment:
         made, wanted = _choices(cohort), _choices(like)
-        if differing := [key for key in wanted if made[key] != wanted[key] and key != "drop_regions"]:
+        ignored = ("drop_regions", "weights")
+        if differing := [key for key in wanted if made[key] != wanted[key] and key not in ignored]:
             raise InputError(f"{name} differs from the clustered cohort in {some(differing)}.\n{fix}")
         if (
             own.adjustment
@@ -81,7 +118,8 @@ def _reordered(cohort: Connectomes, like: Connectomes, order: list[int]) -> Conn
     columns = (pair + pair.T)[np.ix_(order, order)][np.triu_indices(len(order), 1)]
     packed = np.array([np.packbits(cohort.edges(row)[columns]) for row in range(cohort.n_subjects)])
     weights = None if cohort.weights is None else cohort.weights.take(columns, axis=1)
-    shared = {
-        name: getattr(like, name) for name in ("regions", "coords", "networks", "atlas", "preprocessing")
-    }
-    return replace(cohort, packed=packed, weights=weights, **shared)
+    shared = {name: getattr(like, name) for name in ("regions", "coords", "networks", "atlas")}
+    naming = {name: getattr(like.preprocessing, name) for name in ("regions", "named", "kept", "adjustment")}
+    steps = replace(cohort.preprocessing, **naming)
+    steps = replace(steps, design=replace(steps.design, reference=()))
+    return replace(cohort, packed=packed, weights=weights, preprocessing=steps, reference=None, **shared)

@@ -13,27 +13,30 @@ from ..connectivity.series import refine
 from ..limits import require_subjects
 from ..regions.alignment import ABSENT
 from ..scans import Reading
+from .quantity import to_correlations
 
 
 @dataclass(frozen=True)
 class Run:
-    """A batch, with the position in it of each of the cohort's regions."""
+    """A batch, with the position in it of each of the cohort's regions, and what its weights hold."""
 
     file: str
     batch: Batch
     positions: np.ndarray
+    holds: str
 
-    def silent(self) -> np.ndarray:
+    def without_signal(self) -> np.ndarray:
         padded = np.column_stack([self.batch.silent, np.zeros(len(self.batch), bool)])
-        return padded[:, self.positions]  # ABSENT picks the padding: a node without edges is not silent.
+        return padded[
+            :, self.positions
+        ]  # ABSENT picks the padding: a node without edges does not lack signal.
 
     def weights(self, kept: np.ndarray) -> np.ndarray:
-        """The (m, P) weights among the cohort's regions at `kept`."""
-        weights, own, size = (
-            self.batch.weights.load(),
-            self.positions[kept].astype(np.intp),
-            self.batch.n_regions,
-        )
+        """The (m, P) weights among the cohort's regions at `kept`; covariances as correlations."""
+        weights = self.batch.weights.load()
+        if self.holds == "covariance":
+            weights = to_correlations(weights, self.batch.diagonal, self.holds)
+        own, size = self.positions[kept].astype(np.intp), self.batch.n_regions
         if np.array_equal(own, np.arange(size)):
             return weights
         first, second = (own[ends] for ends in pairs(len(own)))
@@ -56,28 +59,30 @@ class Subjects:
         """One value a group, repeated for each of its subjects."""
         return np.repeat(np.array(values, object), [len(runs[0].batch) for runs in self.groups])
 
-    def silent(self) -> np.ndarray:
+    def without_signal(self) -> np.ndarray:
         """(n, R): the regions without signal in any run."""
-        return np.concatenate([np.any([run.silent() for run in runs], axis=0) for runs in self.groups])
+        return np.concatenate(
+            [np.any([run.without_signal() for run in runs], axis=0) for runs in self.groups]
+        )
 
     def frames(self) -> np.ndarray:
         return np.concatenate([_frames(runs) for runs in self.groups])
 
-    def blocks(self, chosen: np.ndarray, kept: np.ndarray, method: str) -> Iterator[tuple[slice, np.ndarray]]:
+    def blocks(self, chosen: np.ndarray, kept: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
         """The weights of the subjects in the mask `chosen`, with their positions among those."""
         start = done = 0
         for runs in self.groups:
             mask = chosen[start : start + len(runs[0].batch)]
             if mask.any():
                 weights = _joined(runs, kept)
-                if method != "pearson":
-                    weights = _refined(weights, runs, kept, method, mask, self.ids[start : start + len(mask)])
+                if runs[0].batch.moments is not None:
+                    weights = _shrunk(weights, runs, kept, mask)
                 yield slice(done, done + mask.sum()), weights if mask.all() else weights[mask]
             start, done = start + len(mask), done + mask.sum()
 
 
 def gather(
-    readings: Sequence[Reading], positions: Sequence[np.ndarray], ids: Sequence[str] | None
+    readings: Sequence[Reading], positions: Sequence[np.ndarray], ids: Sequence[str] | None, holds: str
 ) -> Subjects:
     """Group the runs by subject. A stack takes its own ids, else `ids`, else numbers its subjects from 1."""
     groups: list[list[Run]] = []
@@ -85,7 +90,10 @@ def gather(
     by_subject: dict[str, list[Run]] = {}
     aligned, has_ids = iter(positions), True
     for scan, batches in readings:
-        runs = [Run(scan.name, batch, next(aligned)) for batch in batches]
+        # Files that are known to hold Fisher's z were turned into correlations when they were read.
+        runs = [
+            Run(scan.name, b, next(aligned), "r" if b.about.scale == "fisher" else holds) for b in batches
+        ]
         if scan.subject and len(runs) == len(batches[0]) == 1 and not batches[0].about.subjects:
             if scan.subject not in by_subject:
                 groups.append(by_subject.setdefault(scan.subject, []))
@@ -135,27 +143,24 @@ def _frames(runs: list[Run]) -> np.ndarray:
 
 def _joined(runs: list[Run], kept: np.ndarray) -> np.ndarray:
     """The correlation of standardised runs laid end to end is their mean correlation, weighted by length."""
-    if len(runs) == 1:
-        return runs[0].weights(kept)
+    weights, kinds = [run.weights(kept) for run in runs], {run.holds for run in runs}
+    if len(kinds) > 1:
+        weights = [to_correlations(own, None, run.holds) for own, run in zip(weights, runs, strict=True)]
     lengths = [1 if run.batch.frames is None else run.batch.frames[0] for run in runs]
-    return np.average([run.weights(kept) for run in runs], axis=0, weights=lengths)
+    mean = weights[0] if len(runs) == 1 else np.average(weights, axis=0, weights=lengths)
+    return to_correlations(mean, None, "z") if kinds == {"z"} else mean
 
 
-def _refined(
-    weights: np.ndarray, runs: list[Run], kept: np.ndarray, method: str, mask: np.ndarray, ids: np.ndarray
-) -> np.ndarray:
-    """Shrinkage and partial correlation depend on the set of regions, so they wait until it is known."""
+def _shrunk(weights: np.ndarray, runs: list[Run], kept: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    """Ledoit and Wolf's shrinkage depends on the set of regions, so it waits until that is known."""
     rows, columns = pairs(len(kept))
-    frames, moments = _frames(runs), None
-    if runs[0].batch.moments is not None:
-        parts = [run.batch.moments.load()[:, run.positions[kept]][:, :, run.positions[kept]] for run in runs]
-        moments = np.average(parts, axis=0, weights=[_frames([run])[0] for run in runs])
-    live = ~np.any([run.silent()[:, kept] for run in runs], axis=0)
-    refined = np.array(weights)
+    parts = [run.batch.moments.load()[:, run.positions[kept]][:, :, run.positions[kept]] for run in runs]
+    frames, moments = _frames(runs), np.average(parts, axis=0, weights=[_frames([run])[0] for run in runs])
+    live = ~np.any([run.without_signal()[:, kept] for run in runs], axis=0)
+    shrunk = np.array(weights)
     for at in np.flatnonzero(mask):
         matrix, block = np.eye(len(kept)), np.ix_(live[at], live[at])
         matrix[rows, columns] = matrix[columns, rows] = weights[at]
-        own = None if moments is None else moments[at][block]
-        matrix[block] = refine(matrix[block], int(frames[at]), own, method, f"Subject {ids[at]}")
-        refined[at] = matrix[rows, columns]
-    return refined
+        matrix[block] = refine(matrix[block], int(frames[at]), moments[at][block], "ledoit-wolf", "")
+        shrunk[at] = matrix[rows, columns]
+    return shrunk

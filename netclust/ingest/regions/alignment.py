@@ -9,8 +9,8 @@ import numpy as np
 from ...errors import InputError, Notice
 from ...wording import count, natural_order, some
 from ..connectivity.batch import Batch
-from ..connectomes import Connectomes
 from ..limits import require_regions
+from ..preprocessing import Preprocessing
 from ..text.cells import counts_up
 
 Names = tuple[str, ...]
@@ -149,18 +149,18 @@ def _numbered_nodes(nodes: Names, first_node: int | None, known: Names | None) -
     return numbered(high - first + 1, first) if len(nodes) >= 0.8 * (high - first + 1) else nodes
 
 
-def align_with(scans: Scans, cohort: Connectomes, first_node: int | None) -> Alignment:
-    """Align new subjects with the regions that an earlier cohort kept."""
-    every = cohort.preprocessing.regions or cohort.regions
-    kept = np.array(cohort.preprocessing.kept or range(len(every)))
-    alignment = Alignment(tuple(every[at] for at in kept), cohort.preprocessing.named, [])
+def align_with(scans: Scans, steps: Preprocessing, names: Names, first_node: int | None) -> Alignment:
+    """Align new subjects with the regions that an earlier cohort kept, and calls `names`."""
+    every = steps.regions or names
+    kept = np.array(steps.kept or range(len(every)))
+    alignment = Alignment(tuple(every[at] for at in kept), steps.named, [])
     unnamed = []
     for name, batch in scans:
         own = batch.about.regions or ()
-        positions = _by_name(batch, cohort, every, alignment.regions)
+        positions = _by_name(batch, steps, names, every, alignment.regions)
         if positions is None and batch.about.nodes == "implied" and all(map(str.isdecimal, own)):
             nodes = _numbered_nodes(own, first_node, numbered(len(every)))
-            if len(nodes) == len(every) and cohort.preprocessing.source != "graphs":
+            if len(nodes) == len(every) and steps.source != "graphs":
                 positions = _positions(nodes, own)[kept]
         is_counted = not own or counts_up(own)
         if (
@@ -178,14 +178,16 @@ def align_with(scans: Scans, cohort: Connectomes, first_node: int | None) -> Ali
     return alignment
 
 
-def _by_name(batch: Batch, cohort: Connectomes, every: Names, keys: Names) -> np.ndarray | None:
+def _by_name(
+    batch: Batch, steps: Preprocessing, names: Names, every: Names, keys: Names
+) -> np.ndarray | None:
     """A new subject may name its regions as the cohort's files did, or as the cohort's labels do."""
     own = batch.about.regions or ()
-    may_lack = batch.about.nodes is not None and cohort.preprocessing.source == "graphs"
+    may_lack = batch.about.nodes is not None and steps.source == "graphs"
     if own and set(own) <= set(every) and (may_lack or set(keys) <= set(own)):
         return _positions(keys, own)
-    if cohort.regions != keys and set(cohort.regions) <= set(own) and len(own) <= len(every):
-        return _positions(cohort.regions, own)
+    if names != keys and set(names) <= set(own) and len(own) <= len(every):
+        return _positions(names, own)
     return None
 
 

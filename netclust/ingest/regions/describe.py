@@ -9,8 +9,8 @@ import numpy as np
 
 from ...errors import InputError, Notice
 from ...wording import some
-from ..connectomes import Atlas, Connectomes
-from ..preprocessing import Parcellation
+from ..connectomes import Connectomes
+from ..preprocessing import Atlas, Parcellation
 from ..settings import ReadSettings
 from ..text.cells import counts_up
 from .alignment import numbered
