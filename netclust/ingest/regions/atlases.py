@@ -1,11 +1,13 @@
 """Atlases: label images, probabilistic maps, CIFTI files, and the coordinate sets that nilearn ships."""
 
 import os
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, Notice
 from ...wording import shape_of
 from ..limits import require_memory, require_regions
 from ..preprocessing import Parcellation
@@ -18,6 +20,14 @@ COORDINATE_SETS = {
     "dosenbach": "fetch_coords_dosenbach_2010",
     "seitzman": "fetch_coords_seitzman_2018",
 }
+# nilearn sorts these sets by network. ABIDE, DPABI and the papers keep the published order.
+_IN_TWO_ORDERS = ("dosenbach", "seitzman")
+_ORDERS = {
+    "published": "the published order, as in ABIDE and DPABI",
+    "nilearn": "nilearn's order, by network",
+}
+_SET_NAMES = (*COORDINATE_SETS, *(f"{name}-{order}" for name in _IN_TWO_ORDERS for order in _ORDERS))
+_NUMBERED = re.compile(r"(?:roi|region|node|mean|nzmean|)[_ .-]?(\d+)", re.I)
 
 
 def is_atlas(value: Any) -> bool:
@@ -28,7 +38,31 @@ def is_atlas(value: Any) -> bool:
 
 
 def _is_set(value: Any) -> bool:
-    return isinstance(value, str) and value.lower() in COORDINATE_SETS
+    return isinstance(value, str) and value.lower() in _SET_NAMES
+
+
+def choose_order(atlas: Any, regions: Sequence[str] | None) -> tuple[Any, list[Notice]]:
+    """For a set that is in use in two orders, its name with an order, and a notice that says which.
+
+    `regions` are the names in the subjects' files, if they have any. Any other atlas is returned as it is.
+    """
+    if not isinstance(atlas, str) or (name := atlas.lower()) not in _IN_TWO_ORDERS:
+        return atlas, []
+    listed = _coordinate_set(name).names
+    if regions and not listed[0].isdecimal() and set(regions) <= set(listed):
+        return name, []  # They are matched by name.
+    numbers = [int(found[1]) for region in regions or () if (found := _NUMBERED.fullmatch(region))]
+    if regions and len(numbers) == len(regions) and min(numbers) > 0:
+        taken, other, reason = "published", "nilearn", "the files number their regions"
+    else:
+        taken, other, reason = "nilearn", "published", "the files do not give the regions' published numbers"
+    notice = Notice(
+        f"The {name.title()} regions are in use in two orders. They were taken in {_ORDERS[taken]}, since "
+        f"{reason}.",
+        f"If they are in {_ORDERS[other]}, every name and place is wrong: give {name}-{other} in place of "
+        f"{name}. To confirm the order, give {name}-{taken}.",
+    )
+    return f"{name}-{taken}", [notice]
 
 
 def read_atlas(atlas: Any, variable: str | None = None) -> Parcellation:
@@ -81,7 +115,9 @@ def _volume_atlas(image: Any, name: str) -> Parcellation:
 def _coordinate_set(name: str) -> Parcellation:
     from nilearn import datasets
 
-    found = getattr(datasets, COORDINATE_SETS[name])()
+    name, _, order = name.partition("-")
+    fetch = getattr(datasets, COORDINATE_SETS[name])
+    found = fetch(ordered_regions=order != "published") if name in _IN_TWO_ORDERS else fetch()
     centres = np.array(found["rois"][["x", "y", "z"]], float)
     names = tuple(map(str, found["labels"])) if "labels" in found else None
     networks = tuple(map(str, found["networks"])) if "networks" in found else None
