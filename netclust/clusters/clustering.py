@@ -1,13 +1,15 @@
 """The clusters of a cohort, and the evidence for them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..errors import Notice
+from .features.mapping import FeatureMap
 
+VARIABLE_GAP_COLUMNS = ["variable", "gap", "level", "other", "least_gap"]
 _SUMMARISED_GAPS = 100  # the closest pairs
 
 
@@ -15,11 +17,11 @@ _SUMMARISED_GAPS = 100  # the closest pairs
 class Classifier:
     """Linear discriminants between every two clusters.
 
-    With s = edges @ weights, the log odds of cluster a against b are
+    With s = features @ weights, the log odds of cluster a against b are
     `slopes[a, b] * (s[a] - s[b]) + intercepts[a, b]`.
     """
 
-    weights: np.ndarray  # (pairs, clusters)
+    weights: np.ndarray  # (features, clusters)
     slopes: np.ndarray  # (clusters, clusters)
     intercepts: np.ndarray  # (clusters, clusters)
 
@@ -31,6 +33,14 @@ class TypicalRange:
     frequencies: np.ndarray  # (clusters, pairs): the share of members who have each edge
     least_likeness: np.ndarray  # (clusters,): the lowest usual correlation with those shares
     densities: np.ndarray  # (clusters, 2): the lowest and highest usual density
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How far from its centre, in tangent coordinates, the members of each cluster lie."""
+
+    centres: np.ndarray  # (clusters, features)
+    limits: np.ndarray  # (clusters,): the largest usual squared distance
 
 
 @dataclass(frozen=True)
@@ -70,7 +80,7 @@ class Clustering:
         With one cluster, the size from which subgroups planted in this cohort were found.
     verdict : str
     embedding : (subjects, 2) array
-        The two leading principal scores of the edges.
+        The two leading principal scores of the features.
     scores : DataFrame
         Held-out discriminant scores, in pooled standard deviations, of each cluster and its nearest
         neighbour, closest pair first: `cluster` and `other` name the row of `gaps`, `subject` is the
@@ -87,7 +97,7 @@ class Clustering:
         `effect_name`, `effect`, `p_value`, `p_adjusted`, `confound` (site, scanner and
         so on where such a variable follows the clusters closely; else empty).
     notices : tuple of Notice
-    classifier, typical
+    classifier, typical, feature_map, reach
         What `predict_clusters` needs.
     basis : {"model", "gaps", "unchecked"}
         What decided the clusters: the model's fit, the gaps, or nothing, when merging was off.
@@ -99,6 +109,9 @@ class Clustering:
         Shared by the scans of a person and by the members of a family, whether named or found.
     planted : str
         With one cluster, what set apart the subgroups that were planted for `smallest_detectable`.
+    variable_gaps : DataFrame
+        `variable`, `gap`, `level`, `other`, `least_gap`: for each participants column with few levels, the
+        widest held-out gap between two of them, those two, and the narrowest gap.
     """
 
     labels: np.ndarray
@@ -129,6 +142,9 @@ class Clustering:
     features_reason: str = ""
     blocks: np.ndarray | None = None
     planted: str = ""
+    feature_map: FeatureMap = field(default_factory=FeatureMap)
+    reach: Reach | None = None
+    variable_gaps: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=VARIABLE_GAP_COLUMNS))
 
     def __post_init__(self) -> None:
         if not self.basis:  # Format version 1 holds it only in the verdict's words.
@@ -157,6 +173,7 @@ class Clustering:
             "stability": [_strict(value) for value in self.stability],
             "stability_method": self.stability_method,
             "smallest_detectable": self.smallest_detectable,
+            "planted": self.planted,
             "n_atypical": int(self.atypical.sum()),
             "associations": _records(self.associations),
         }

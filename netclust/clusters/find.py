@@ -3,26 +3,29 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import softmax
 
 from ..ingest.connectomes import Connectomes
 from ..parallel import Workers, on_one_blas_thread
-from ..posterior.partition import Components, contingency, largest_first
-from .clustering import Classifier, Clustering
-from .dispersion import ComponentFit, measure_dispersion
+from ..posterior.partition import Components
+from .clustering import Clustering
+from .dispersion import ComponentFit, Dispersion, measure_dispersion
 from .evidence.atypical import typical_range
 from .evidence.sensitivity import smallest_detectable
 from .evidence.stability import agreement_of_chains, stability_of_components, stability_of_search
-from .evidence.tables import embed, gap_table, score_table
+from .evidence.tables import gap_table, score_table
+from .evidence.variables import variable_gaps
 from .explanation.associations import associations
 from .explanation.differences import edge_differences, region_differences
 from .explanation.notices import notices_for
 from .explanation.verdict import verdict_for
+from .features.choice import FeatureChoice, choose_features
 from .features.edges import weighted_sums
+from .features.matrix import Features
+from .features.nuisance import is_within
 from .features.sample import Sample, draw_sample
-from .limits import FEATURES, SMALLEST_CLUSTER, TEMPERATURE
-from .predict import classify, make_classifier
-from .search.decide import Decision, decide
+from .limits import FEATURES, SMALLEST_CLUSTER
+from .membership import assign
+from .search.decide import decide
 from .search.discriminant import indicators
 
 __all__ = ["ComponentFit", "find_clusters"]
@@ -52,61 +55,65 @@ def find_clusters(
     seed : int
         One seed gives one result, for any `workers`.
     workers : Workers
-        Where null cohorts and resamples are searched.
+        Where features are computed, and null cohorts and resamples searched.
+    features : {"auto", "tangent", "edges"}
     """
-    return on_one_blas_thread(_find, cohort, components, fit, merge, seed, workers)
+    choice = choose_features(cohort, features)
+    return on_one_blas_thread(_find, cohort, components, fit, merge, choice, seed, workers)
 
 
 def _find(
-    cohort: Connectomes, components: Components, fit: ComponentFit, merge: bool, seed: int, workers: Workers
+    cohort: Connectomes,
+    components: Components,
+    fit: ComponentFit,
+    merge: bool,
+    choice: FeatureChoice,
+    seed: int,
+    workers: Workers,
 ) -> Clustering:
     # The second word of entropy keeps these streams apart from the chains', which share the seed.
-    own_seed, decision_seed, stability_seed, chains_seed, planting_seed = np.random.SeedSequence(
-        [seed, 1]
-    ).spawn(5)
-    rng = np.random.default_rng(own_seed)
-    sample = draw_sample(cohort, components.labels, not merge, rng)
-    space, rows, start = sample.space, sample.rows, components.labels[sample.rows]
-    dispersion = measure_dispersion(cohort, sample.ordinary, components.labels, fit)
-    decision = decide(space, start, dispersion, merge, decision_seed, workers)
+    seeds = np.random.SeedSequence([seed, 1]).spawn(5)
+    own_seed, decision_seed, stability_seed, chains_seed, planting_seed = seeds
+    rng, features = np.random.default_rng(own_seed), Features.of(cohort, choice.kind, workers)
+    sample, dispersion = _sample_and_dispersion(features, components, fit, merge, rng)
+    space, rows = sample.points.space, sample.rows
+    fits = dispersion.fits and not is_within(features)  # The model knows nothing of departures.
+    decision = decide(space, components.labels[rows], fits, merge, decision_seed, workers)
     groups, threshold = decision.groups, decision.null.threshold
-
-    classifier = make_classifier(groups)
-    if decision.by_model:
-        found, probabilities = _from_posterior(cohort, components, rows, decision, classifier)
-    else:
-        found, probabilities = _from_scores(cohort, sample, decision, classifier)
-    labels = largest_first(found)
-    clusters = contingency(found, labels).argmax(1)
-    order = np.argsort(clusters)
-    merged = not np.array_equal(labels, components.labels)
+    membership = assign(sample, decision, components)
+    labels, clusters = membership.labels, membership.clusters
+    # A few draws of a model that does not fit give no probabilities, even if its partition is the same.
+    merged = not np.array_equal(labels, components.labels) or not (decision.by_model or fits)
 
     searched = clusters[groups.labels]
     if decision.by_model:
         stability, method = stability_of_components(cohort, rows, searched, rng)
         agreement = components.agreement
     else:
-        stability, method = stability_of_search(space, start, searched, threshold, stability_seed, workers)
-        agreement = agreement_of_chains(
-            space, components.chain_labels[:, rows], threshold, chains_seed, workers
+        stability, method = stability_of_search(
+            space, decision.start, searched, threshold, stability_seed, workers
         )
-    smallest = None
+        starts = components.chain_labels[:, rows]
+        agreement = agreement_of_chains(space, starts, threshold, chains_seed, workers)
+    smallest, planted = None, ""
     if merge and len(groups) == 1:
-        smallest = smallest_detectable(
-            cohort, sample, components.n_components, threshold, planting_seed, workers
+        smallest, planted = smallest_detectable(
+            sample.points, decision.parts, threshold, planting_seed, workers
         )
 
     frequencies = weighted_sums(cohort, indicators(labels)).T / np.bincount(labels)[:, None]
     typical, atypical = typical_range(cohort, labels, frequencies)
+    atypical |= membership.too_far
     atypical[sample.lone] = True
     if decision.by_model and merge and len(groups) < components.n_components:
         # The model fits all others, and still gave these a component of their own.
         atypical |= np.bincount(components.labels)[components.labels] < SMALLEST_CLUSTER
-    basis = "unchecked" if not merge else "model" if decision.by_model else "gaps"
     clustering = Clustering(
-        basis=basis,
+        basis="unchecked" if not merge else "model" if decision.by_model else "gaps",
+        features=choice.kind,
+        features_reason=choice.reason,
         labels=labels,
-        probabilities=probabilities[:, order] if merged else components.probabilities,
+        probabilities=membership.probabilities if merged else components.probabilities,
         merged=merged,
         model_fits=dispersion.fits,
         dispersion=dispersion.regions.value,
@@ -119,49 +126,35 @@ def _find(
         stability_method=method,
         chain_agreement=agreement,
         smallest_detectable=smallest,
+        planted=planted,
         verdict="",
-        embedding=embed(cohort, sample),
+        embedding=membership.embedding,
         scores=score_table(decision, clusters, rows),
         edge_differences=edge_differences(cohort, labels, frequencies),
         region_differences=region_differences(cohort, labels, frequencies),
         associations=associations(cohort, labels, decision.by_model, rng),
+        variable_gaps=variable_gaps(sample),
+        blocks=sample.blocks,
         notices=(),
-        classifier=_reordered(classifier, order),
+        classifier=membership.classifier,
+        feature_map=membership.feature_map,
         typical=typical,
+        reach=membership.reach,
     )
     return replace(
         clustering,
-        verdict=verdict_for(clustering, cohort, basis, components.n_components, len(rows)),
-        notices=notices_for(clustering, cohort, basis, sample),
+        verdict=verdict_for(clustering, sample),
+        notices=notices_for(clustering, sample),
     )
 
 
-def _from_posterior(
-    cohort: Connectomes, components: Components, rows: np.ndarray, decision: Decision, classifier: Classifier
-) -> tuple[np.ndarray, np.ndarray]:
-    """Labels and probabilities when each component goes whole into one group."""
-    votes = decision.groups.labels
-    unsearched = np.flatnonzero(~np.isin(components.labels, components.labels[rows]))
-    if len(unsearched):
-        votes = np.concatenate([votes, classify(classifier, cohort.subset(unsearched)).argmax(1)])
-    hosts = contingency(components.labels[np.concatenate([rows, unsearched])], votes).argmax(1)
-    return hosts[components.labels], components.probabilities @ indicators(hosts)
-
-
-def _from_scores(
-    cohort: Connectomes, sample: Sample, decision: Decision, classifier: Classifier
-) -> tuple[np.ndarray, np.ndarray]:
-    """Labels and probabilities, each from a discriminant that was fitted without the subject."""
-    probabilities = classify(classifier, cohort)
-    probabilities[sample.rows] = softmax(decision.groups.log_odds() / TEMPERATURE, axis=1)
-    labels = probabilities.argmax(1)
-    if np.bincount(labels[sample.rows], minlength=len(decision.groups)).min() < SMALLEST_CLUSTER:
-        labels[sample.rows] = decision.groups.labels
-    first, copies = sample.copies.T
-    labels[copies], probabilities[copies] = labels[first], probabilities[first]
-    return labels, probabilities
-
-
-def _reordered(classifier: Classifier, order: np.ndarray) -> Classifier:
-    both = np.ix_(order, order)
-    return Classifier(classifier.weights[:, order], classifier.slopes[both], classifier.intercepts[both])
+def _sample_and_dispersion(
+    features: Features, components: Components, fit: ComponentFit, merge: bool, rng: np.random.Generator
+) -> tuple[Sample, Dispersion]:
+    cohort, labels = features.cohort, components.labels
+    sample = draw_sample(features, rng, labels, every_component=not merge)
+    dispersion = measure_dispersion(cohort, sample.ordinary, labels, fit)
+    if (dispersion.fits or not merge) and any(len(members) >= SMALLEST_CLUSTER for members in sample.alike):
+        # Where the model explains why a few subjects are alike, they are a component and not a family.
+        sample = draw_sample(features, rng, labels, every_component=not merge, largest_alike=2)
+    return sample, dispersion

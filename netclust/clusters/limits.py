@@ -18,13 +18,16 @@ NULL_LEVEL = 0.01
 SMALLEST_CLUSTER = 3
 """Fewer subjects have no spread to measure a gap by."""
 
+LARGEST_FAMILY = 5
+"""Up to this many subjects who are far more alike than others are taken for relatives or repeats."""
+
 STABLE = 0.75
 """The least mean Jaccard overlap of a cluster with its match in resamples."""
 
 AGREEING = 0.9
 """The least adjusted Rand index between two chains' clusters."""
 
-TEMPERATURE = 1.5
+TEMPERATURE = {"edges": 1.5, "tangent": 1.5}
 """Log odds from two Gaussians are divided by this, because real scores have heavier tails.
 
 It was measured on groups planted in real scans, and changes no assignment.

@@ -4,6 +4,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from netclust.clusters.features.edges import shared_edges
+from netclust.clusters.features.matrix import Features
+from netclust.clusters.features.sample import draw_sample
 from netclust.clusters.features.space import FeatureSpace
 from netclust.clusters.find import ComponentFit, find_clusters
 from netclust.clusters.search.proposals import patches
@@ -26,6 +28,10 @@ def as_cohort(edges, **fields):
 def as_space(edges):
     cohort = as_cohort(edges)
     return FeatureSpace.of(cohort, shared_edges(cohort, np.arange(len(edges))))
+
+
+def as_sample(cohort, kind="edges", seed=0):
+    return draw_sample(Features.of(cohort, kind, Workers(1)), np.random.default_rng(seed))
 
 
 def varied(sizes, strength=0.8, seed=0, traits=None, pairs=PAIRS):

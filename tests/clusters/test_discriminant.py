@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
-from clusters.cohorts import as_space, varied
+from clusters.cohorts import as_cohort, as_sample, as_space, varied
 
+from netclust.clusters.features.mapping import FeatureMap
 from netclust.clusters.limits import TEMPERATURE
 from netclust.clusters.predict import make_classifier
 from netclust.clusters.search.discriminant import Discriminant
@@ -32,12 +33,13 @@ def test_held_out_scores_equal_refitting_without_the_subject(small):
 
 def test_the_classifier_is_the_same_regression_on_the_edges(small):
     edges, labels, groups = small
-    classifier = make_classifier(groups)
+    points = as_sample(as_cohort(edges)).points
+    classifier = make_classifier(points, groups, FeatureMap.fit(points, labels)[1])
     scores = edges @ classifier.weights
     odds = classifier.slopes[0, 2] * (scores[:, 0] - scores[:, 2]) + classifier.intercepts[0, 2]
     fitted = refitted_score(edges, labels, 0, 2, -1, edges.var(0).sum())
     expected = groups.slopes[0, 2] * (fitted - groups.middles[0, 2]) + np.log(12 / 5)
-    np.testing.assert_allclose(TEMPERATURE * odds[labels != 1], expected[labels != 1], atol=1e-3)
+    np.testing.assert_allclose(TEMPERATURE["edges"] * odds[labels != 1], expected[labels != 1], atol=1e-3)
 
 
 def test_updates_equal_starting_again(small):

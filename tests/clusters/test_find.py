@@ -6,7 +6,17 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from clusters.cohorts import PAIRS, as_cohort, as_space, cluster, independent, messages, spectral_fit, varied
+from clusters.cohorts import (
+    PAIRS,
+    as_cohort,
+    as_sample,
+    as_space,
+    cluster,
+    independent,
+    messages,
+    spectral_fit,
+    varied,
+)
 
 from netclust.clusters.clustering import Clustering
 from netclust.clusters.dispersion import measure_dispersion
@@ -159,8 +169,8 @@ def test_repeated_scans_make_no_subgroups(changed):
     edges = varied([40])[0]
     again = edges ^ (np.random.default_rng(0).random(edges.shape) < changed)
     found = cluster(np.vstack([edges, again]), np.tile(np.arange(40) // 2, 2))
-    assert found.n_clusters == 1 and found.scores.subject.max() < 40
-    assert ("(40 pairs): s0 and s40" in messages(found)) == (changed > 0)
+    assert found.n_clusters == 1 and sorted(found.scores.subject % 40) == list(range(40))
+    assert ("(40 sets): s0 and s40" in messages(found)) == (changed > 0)
 
 
 @pytest.mark.parametrize(
@@ -245,4 +255,4 @@ def test_real_scans_are_one_group(real_data):
 def test_the_verdict_admits_doubt(three, doubt):
     edges, _, clustering = three
     assert "tentative" not in clustering.verdict
-    assert "tentative" in verdict_for(replace(clustering, **doubt), as_cohort(edges[::2]), "gaps", 8, 120)
+    assert "tentative" in verdict_for(replace(clustering, **doubt), as_sample(as_cohort(edges[::2])))

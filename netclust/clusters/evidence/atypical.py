@@ -1,4 +1,4 @@
-"""Subjects who are unlike every cluster, in the pattern of their edges or in their number."""
+"""Subjects who are unlike every cluster, in their edges or in their correlations."""
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
@@ -9,6 +9,7 @@ from ..features.edges import count_pairs, edge_counts, project
 
 _FALSE_ALARMS = 3e-5  # four standard deviations, in a large cohort
 _MAD_TO_SD = 1.4826
+_LEAST_LOG_SPREAD = 0.15  # So that a scan is flagged only from about twice the usual squared distance.
 
 
 def typical_range(
@@ -43,6 +44,21 @@ def find_atypical(typical: TypicalRange, cohort: Connectomes) -> np.ndarray:
     sums, squares = frequencies.sum(1, dtype=float), (frequencies**2).sum(1, dtype=float)
     likeness = _likeness(counts[:, None], project(cohort, frequencies.T), sums, squares, pairs)
     return _outside(typical, likeness, counts, pairs)
+
+
+def usual_reach(
+    distances: np.ndarray, labels: np.ndarray, rows: np.ndarray, fitted: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The largest usual squared distance from each cluster's centre, and who is beyond all of them.
+
+    `distances` is (subjects, clusters). The subjects at `rows` made the centres, as members of the clusters
+    `fitted`; their distances are scaled to what a new subject's would be.
+    """
+    sizes, distances = np.bincount(fitted)[fitted], distances.copy()
+    distances[rows, fitted] *= (sizes + 1) / np.maximum(sizes - 1, 1)
+    own = np.log(np.maximum(distances[np.arange(len(labels)), labels], 1e-12))
+    limits = np.exp(_usual(own, labels, _LEAST_LOG_SPREAD)[:, 1].clip(max=100))
+    return limits, (distances > limits).all(1)
 
 
 def _outside(typical: TypicalRange, likeness: np.ndarray, counts: np.ndarray, pairs: int) -> np.ndarray:

@@ -1,73 +1,56 @@
 """How small a subgroup the search would have found, measured by planting some in the cohort itself."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from ...ingest.connectomes import Connectomes
 from ...parallel import Workers
-from ..features.edges import blocks
-from ..features.sample import Sample
-from ..features.space import FeatureSpace
-from ..limits import SMALLEST_CLUSTER
+from ..features.points import Points
+from ..limits import LARGEST_FAMILY
+from ..search.discriminant import Discriminant
 from ..search.partitions import search_afresh
+from .planting import Planting, plantings
 from .stability import best_overlaps
 
 _PLANTINGS = 4
 _FOUND = 0.75  # Jaccard overlap
-
-
-def module_size(regions: int) -> int:
-    """√R regions: their edges then keep pace with the noise in all R²/2 pairs."""
-    return min(regions, max(4, round(np.sqrt(regions))))
+_SIZES = 7
+_HOPELESS = 0.8  # of the threshold, for the gap with the true labels
 
 
 def smallest_detectable(
-    cohort: Connectomes,
-    sample: Sample,
-    parts: int,
-    threshold: float,
-    seed: np.random.SeedSequence,
-    workers: Workers,
-) -> int | None:
-    """The size, on a ladder up to half the cohort, from which three of four planted subgroups are found.
+    points: Points, parts: int, threshold: float, seed: np.random.SeedSequence, workers: Workers
+) -> tuple[int | None, str]:
+    """The size from which three of four planted subgroups are found, and what set them apart.
 
-    The members of a planted subgroup gain all edges among a few regions drawn at random. None if even
-    the largest is missed.
+    Sizes are tried on a ladder, from just above a family's up to half the cohort. If even the largest is
+    missed, a stronger kind of subgroup is tried; after the last, the size is None.
     """
-    searched = len(sample.rows)
-    if searched < 2 * SMALLEST_CLUSTER:
-        return None
-    ladder = np.unique(np.geomspace(SMALLEST_CLUSTER, searched // 2, 15).round().astype(int))
-    seeds, graphs = seed.spawn(_PLANTINGS), sample.space.graphs
-    assert graphs is not None
-    missed, found = -1, len(ladder)
-    while found - missed > 1:
-        middle = (missed + found) // 2
-        plant = partial(_is_found, graphs, sample.gram, parts, threshold, ladder[middle])
-        successes = sum(workers.map(plant, seeds[:2], "Planted subgroups"))
-        if successes:
-            successes += sum(workers.map(plant, seeds[2:], "Planted subgroups"))
-        missed, found = (missed, middle) if successes >= _PLANTINGS - 1 else (middle, found)
-    return None if found == len(ladder) else int(np.ceil(ladder[found] * len(cohort) / searched))
+    searched, seeds, kinds = len(points), seed.spawn(_PLANTINGS), plantings(points)
+    if searched // 2 > LARGEST_FAMILY:
+        ladder = np.unique(np.geomspace(LARGEST_FAMILY + 1, searched // 2, _SIZES).round().astype(int))
+        for planting in kinds:
+            missed, found = -1, len(ladder)
+            while found - missed > 1:
+                middle = (missed + found) // 2
+                plant = partial(_is_found, planting, searched, parts, threshold, ladder[middle])
+                successes = sum(workers.map(plant, seeds[:2], "Planted subgroups"))
+                if successes:
+                    successes += sum(workers.map(plant, seeds[2:], "Planted subgroups"))
+                missed, found = (missed, middle) if successes >= _PLANTINGS - 1 else (middle, found)
+            if found < len(ladder):
+                size = np.ceil(ladder[found] * len(points.features.cohort) / searched)
+                return int(size), planting.description
+    return None, kinds[-1].description
 
 
 def _is_found(
-    graphs: Connectomes,
-    gram: np.ndarray,
-    parts: int,
-    threshold: float,
-    size: int,
-    seed: np.random.SeedSequence,
+    planting: Planting, searched: int, parts: int, threshold: float, size: int, seed: np.random.SeedSequence
 ) -> bool:
     rng = np.random.default_rng(seed)
-    inside = rng.permutation(graphs.n_regions) < module_size(graphs.n_regions)
-    module = np.outer(inside, inside)[np.triu_indices(graphs.n_regions, 1)]
-    planted = rng.permutation(len(graphs)) < size
-    before = np.concatenate([edges[:, module] for _, edges in blocks(graphs)])
-    after = np.where(planted[:, None], np.float32(1), before)
-    changed = replace(graphs, packed=graphs.packed | np.packbits(module) * planted[:, None])
-    space = FeatureSpace.of(changed, gram + (after @ after.T - before @ before.T))
+    members = rng.permutation(searched) < size
+    space, labels = planting.space(members, rng), members.astype(int)
+    if Discriminant(space, labels).gaps.min() < _HOPELESS * threshold:
+        return False
     groups = search_afresh(space, parts, threshold, rng)[1]
-    return len(groups) > 1 and bool(best_overlaps(planted.astype(int), groups.labels, 2)[1] >= _FOUND)
+    return len(groups) > 1 and bool(best_overlaps(labels, groups.labels, 2)[1] >= _FOUND)

@@ -42,8 +42,9 @@ def stability_of_search(
     overlaps = list(workers.map(resample, seeds[:_FIRST_BATCH], "Resamples"))
     if not (np.array(overlaps) >= 0.9).all():
         overlaps += workers.map(resample, seeds[_FIRST_BATCH:], "More resamples")
+    units = "subjects" if space.structure.blocks is None else "persons"
     return np.nanmean(overlaps, axis=0), (
-        f"Mean Jaccard overlap in {len(overlaps)} random subsets of {_KEPT:.0%} of the subjects. Dividing, "
+        f"Mean Jaccard overlap in {len(overlaps)} random subsets of {_KEPT:.0%} of the {units}. Dividing, "
         "joining and reassigning were redone in each; the mixture and the gap threshold were not refitted."
     )
 
@@ -52,7 +53,9 @@ def _resample(
     space: FeatureSpace, start: np.ndarray, labels: np.ndarray, threshold: float, seed: np.random.SeedSequence
 ) -> np.ndarray:
     rng = np.random.default_rng(seed)
-    rows = np.sort(rng.permutation(len(space))[: max(1, min(round(_KEPT * len(space)), len(space) - 1))])
+    blocks = np.arange(len(space)) if space.structure.blocks is None else space.structure.blocks
+    count = blocks.max() + 1
+    rows = np.flatnonzero(rng.permutation(count)[blocks] < max(1, min(round(_KEPT * count), count - 1)))
     found = Search(space.subset(rows), threshold, rng).run(start[rows])
     return best_overlaps(labels[rows], found.labels, labels.max() + 1)
 

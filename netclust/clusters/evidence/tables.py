@@ -1,13 +1,10 @@
-"""The gaps and the scores behind them, as tables, and the subjects in two dimensions."""
+"""The gaps and the scores behind them, as tables."""
 
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from ...ingest.connectomes import Connectomes
-from ..features.edges import project, weighted_sums
-from ..features.sample import Sample
 from ..limits import SMALLEST_CLUSTER
 from ..search.border import objection
 from ..search.decide import Decision
@@ -59,15 +56,6 @@ def score_table(decision: Decision, clusters: np.ndarray, rows: np.ndarray) -> p
     ]
     table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=list(_SCORE_TYPES))
     return table.astype(_SCORE_TYPES)
-
-
-def embed(cohort: Connectomes, sample: Sample) -> np.ndarray:
-    """Every subject's scores on the sample's two leading principal axes: (subjects, 2)."""
-    leading = sample.space.coordinates[:, :2].astype(float)
-    axes = np.zeros((len(leading), 2))
-    axes[:, : leading.shape[1]] = leading / (leading**2).sum(0)
-    scores = project(cohort, weighted_sums(cohort, axes, sample.rows).astype(np.float32))
-    return scores - scores[sample.rows].mean(0)
 
 
 def _shown(decision: Decision, clusters: np.ndarray) -> tuple[Discriminant, np.ndarray]:

@@ -12,62 +12,25 @@ from ..clustering import Clustering
 from ..features.edges import count_pairs
 from ..features.sample import Sample
 from ..limits import AGREEING, CLEAR_GAP, DISPERSION_LIMIT, FEWEST_PAIRS, STABLE
+from .confounds import FEW_MEMBERS, confound_notices
 from .verdict import overlapping
 
-_FAMILY_SIZE = 10
+_SETS_NAMED = 5
 _ONE_REGION = 0.4
 _LITTLE_IN_COMMON = 0.2  # of the likeness in the most coherent cluster
-_OWN_ADVICE = {
-    "scan length": (
-        "Short scans give noisier networks. Cut all scans to one length, or adjust for length, and run again."
-    ),
-    "coverage": "Leave out the regions or the scans with poor coverage, and run again.",
-    "mean connectivity": (
-        "Head motion and the global signal shift it. Check both, and compare with a run on partial "
-        "correlations."
-    ),
-    "density": (
-        "Run again from time series or weights, with a --density low enough to give every subject the "
-        "same number of edges."
-    ),
-}
 
 
-def notices_for(
-    clustering: Clustering, cohort: Connectomes, basis: str, sample: Sample
-) -> tuple[Notice, ...]:
-    """`basis` is that of `verdict_for`."""
+def notices_for(clustering: Clustering, sample: Sample) -> tuple[Notice, ...]:
+    cohort = sample.points.features.cohort
     return (
-        *_confounds(clustering, cohort),
-        *_doubts(clustering, cohort, basis),
+        *confound_notices(clustering, cohort),
+        *_doubts(clustering, cohort),
         *_subjects(clustering, cohort, sample),
     )
 
 
-def _confounds(clustering: Clustering, cohort: Connectomes) -> Iterator[Notice]:
-    table = clustering.associations
-    for confound, rows in table[table.confound != ""].groupby("confound", sort=False):
-        columns = [
-            f"{row.variable} ({row.effect_name} = {row.effect:.2f}, adjusted p = {row.p_adjusted:.1g})"
-            for row in rows.itertuples()
-        ]
-        names = list(rows.variable[rows.source == "participants"])
-        if confound == "mean connectivity" and not names and cohort.preprocessing.scale != "correlation":
-            advice = "Check whether brain size, the scan's quality or the pipeline explains that."
-        elif not names:
-            advice = _OWN_ADVICE[confound]
-        elif names[0] in cohort.preprocessing.adjusted_for:
-            advice = (
-                "Adjusting removed only its mean effect. Cluster subjects who are alike in it on their own."
-            )
-        elif cohort.preprocessing.scale == "binary":
-            advice = f"Run again from time series or weighted matrices with --adjust {names[0]}."
-        else:
-            advice = f"Run again with --adjust {names[0]}, and trust only the clusters that remain."
-        yield Notice(f"The clusters follow {confound}: {some(columns)}.", advice)
-
-
-def _doubts(clustering: Clustering, cohort: Connectomes, basis: str) -> Iterator[Notice]:
+def _doubts(clustering: Clustering, cohort: Connectomes) -> Iterator[Notice]:
+    basis = clustering.basis
     if basis == "unchecked" and not clustering.model_fits:
         worst = clustering.dispersion
         if worst <= DISPERSION_LIMIT:
@@ -111,12 +74,13 @@ def _thin_evidence(clustering: Clustering, cohort: Connectomes) -> Iterator[Noti
         yield Notice(
             f"The gap between clusters {_pairs(gaps[gaps.gap < CLEAR_GAP])} is narrow: "
             f"{gaps.gap.min():.1f}, where {clustering.threshold:.1f} is needed.",
-            "Look at the held-out scores, and see whether the split holds at another density.",
+            "Look at the held-out scores, and see whether the split holds "
+            f"{'at another density' if clustering.features == 'edges' else 'on another atlas'}.",
         )
-    if (sizes <= _FAMILY_SIZE).any():
+    if (sizes <= FEW_MEMBERS).any():
         yield Notice(
-            f"{count((sizes <= _FAMILY_SIZE).sum(), 'cluster')} of {len(sizes)} "
-            f"{'has' if sizes[-2] > _FAMILY_SIZE else 'have'} at most {_FAMILY_SIZE} subjects.",
+            f"{count((sizes <= FEW_MEMBERS).sum(), 'cluster')} of {len(sizes)} "
+            f"{'has' if sizes[-2] > FEW_MEMBERS else 'have'} at most {FEW_MEMBERS} subjects.",
             "Repeated scans of one person, a family, or scans with one fault also form such "
             "clusters. Check who is in them.",
         )
@@ -135,7 +99,7 @@ def _thin_evidence(clustering: Clustering, cohort: Connectomes) -> Iterator[Noti
             "They may be failed scans, alike only in lacking what the others share. Check them, and "
             "leave them out.",
         )
-    if count_pairs(cohort) < FEWEST_PAIRS:
+    if clustering.features == "edges" and count_pairs(cohort) < FEWEST_PAIRS:
         yield Notice(
             f"With {cohort.n_regions} regions, binary graphs take few forms, and a continuum can fall "
             "into clumps.",
@@ -144,14 +108,13 @@ def _thin_evidence(clustering: Clustering, cohort: Connectomes) -> Iterator[Noti
 
 
 def _subjects(clustering: Clustering, cohort: Connectomes, sample: Sample) -> Iterator[Notice]:
-    if len(sample.pairs):  # Exact copies are named when the cohort is read.
-        pairs = some(
-            f"{cohort.subjects[first]} and {cohort.subjects[other]}" for first, other in sample.pairs
-        )
+    if sample.alike:  # Exact copies are named when the cohort is read.
+        sets = [some(cohort.subjects[row] for row in members) for members in sample.alike]
+        listed = "; ".join(sets[:_SETS_NAMED]) + ("; and others" if len(sets) > _SETS_NAMED else "")
         yield Notice(
-            f"Some scans look like repeats of each other ({count(len(sample.pairs), 'pair')}): {pairs}. "
-            "One of each pair was left out when gaps were measured.",
-            "If they are sessions or twins, keep one scan each.",
+            f"Some scans look like relatives or repeats of each other ({count(len(sets), 'set')}): {listed}. "
+            "Each set counted once when gaps were measured.",
+            "Name families with --related, and repeated scans with --person.",
         )
     if clustering.atypical.any():
         odd = [cohort.subjects[row] for row in np.flatnonzero(clustering.atypical)]

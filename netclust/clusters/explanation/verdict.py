@@ -1,15 +1,15 @@
-"""The result in one or two plain sentences."""
+"""The result in a few plain sentences."""
 
 import numpy as np
 import pandas as pd
 
-from ...ingest.connectomes import Connectomes
 from ...wording import count
 from ..clustering import Clustering
-from ..evidence.sensitivity import module_size
-from ..limits import AGREEING, SMALLEST_CLUSTER, STABLE
+from ..features.sample import Sample
+from ..limits import AGREEING, LARGEST_FAMILY, SMALLEST_CLUSTER, STABLE
 from ..search.discriminant import indicators
 from ..search.null import LEAST_P_VALUE
+from .confounds import confound_sentences, repeat_sentences
 
 _HARDLY_A_GAP = 3.0  # little more than one Gaussian cut in half
 _IN_DOUBT = 0.02
@@ -21,45 +21,45 @@ _OBJECTIONS = {
 }
 
 
-def verdict_for(
-    clustering: Clustering, cohort: Connectomes, basis: str, components: int, searched: int
-) -> str:
-    """`basis` says what decided: the "model", the "gaps", or nothing ("unchecked")."""
-    if basis == "unchecked":
+def verdict_for(clustering: Clustering, sample: Sample) -> str:
+    """What was found; what else it may be, and what to do then; and how sure that is."""
+    if clustering.basis == "unchecked":
         return _unchecked(clustering)
-    if clustering.n_clusters == 1:
-        return _one_cluster(clustering, cohort, basis, searched) + _doubt(clustering)
-    number, sizes = clustering.n_clusters, np.bincount(clustering.labels)
-    size = (
-        f"{sizes[0]:,} subjects each"
-        if sizes[0] == sizes[-1]
-        else (f"{sizes[-1]:,} to {sizes[0]:,} subjects")
+    cohort = sample.points.features.cohort
+    found = _one_cluster(clustering, sample) if clustering.n_clusters == 1 else _several(clustering, sample)
+    repeats = repeat_sentences(clustering, sample)
+    # People differ in everything, so then no confound is news.
+    confounds = "" if repeats.startswith("The clusters are") else confound_sentences(clustering, cohort)
+    return " ".join(filter(None, [found, confounds, repeats, _doubt(clustering)]))
+
+
+def _several(clustering: Clustering, sample: Sample) -> str:
+    number, sizes, within = (
+        clustering.n_clusters,
+        np.bincount(clustering.labels),
+        clustering.feature_map.within,
     )
-    if basis == "model":
+    persons = sample.points.features.cohort.persons
+    units = "scans" if persons and len(set(persons)) < len(persons) else "subjects"
+    size = f"{sizes[0]:,} {units} each" if sizes[0] == sizes[-1] else f"{sizes[-1]:,} to {sizes[0]:,} {units}"
+    if clustering.basis == "model":
         fits = f"model fits (dispersion {clustering.dispersion:.2f})"
-        small = f", save that any under {SMALLEST_CLUSTER} subjects joined another" * clustering.merged
-        first = (
-            f"The cohort has {number} subgroups, of {size}: the {fits}, so they are its components{small}."
+        small = (
+            f", save that any under {SMALLEST_CLUSTER} subjects joined another" if clustering.merged else ""
         )
         if len(overlapping(clustering)):
             return (
                 f"The {fits} with {number} components, of {size}{small}. Some overlap, so they may be slices "
                 "of a gradient rather than separate subgroups."
             )
-    else:
-        gap, p_value = clustering.gaps.loc[0, ["gap", "p_value"]]
-        chance = f"p ≤ {LEAST_P_VALUE}" if p_value <= LEAST_P_VALUE else f"p = {p_value:.3f}"
-        origin = f", made from the mixture's {count(components, 'component')}" * clustering.merged
-        first = (
-            f"The cohort has {number} separate subgroups, of {size}{origin}; the closest two are {gap:.1f} "
-            f"standard deviations apart ({chance} against one group)."
-        )
-    first += _doubt(clustering)
-    suspects = dict.fromkeys(name for name in clustering.associations.confound if name)
-    if suspects:
-        named = " and ".join(suspects)
-        return f"{first} The clusters follow {named}, so they may be an artefact of measurement."
-    return first
+        return f"The cohort has {number} subgroups, of {size}: the {fits}, so they are its components{small}."
+    gap, p_value = clustering.gaps.loc[0, ["gap", "p_value"]]
+    chance = f"p ≤ {LEAST_P_VALUE}" if p_value <= LEAST_P_VALUE else f"p = {p_value:.3f}"
+    found = f"The cohort has {number} separate subgroups"
+    if within:
+        found = f"Within people, the scans fall into {number} separate states"
+    apart = f"{'they' if number == 2 else 'the closest two'} are {gap:.1f} standard deviations apart"
+    return f"{found}, of {size}; {apart} ({chance} against one group)."
 
 
 def overlapping(clustering: Clustering) -> pd.DataFrame:
@@ -73,9 +73,9 @@ def overlapping(clustering: Clustering) -> pd.DataFrame:
 
 def _doubt(clustering: Clustering) -> str:
     if clustering.chain_agreement < AGREEING:
-        return " That is tentative: the chains lead to different clusters."
+        return "The result is tentative: the chains lead to different clusters."
     if (clustering.stability < STABLE).any():
-        return " That is tentative: it depends on which subjects are included."
+        return "The result is tentative: it depends on which subjects are included."
     return ""
 
 
@@ -86,32 +86,44 @@ def _unchecked(clustering: Clustering) -> str:
     return f"{shown}. The model is not shown to fit, so this does not say how many subgroups there are."
 
 
-def _one_cluster(clustering: Clustering, cohort: Connectomes, basis: str, searched: int) -> str:
-    if (cohort.packed == cohort.packed[0]).all():
+def _one_cluster(clustering: Clustering, sample: Sample) -> str:
+    cohort, blocks, within = (
+        sample.points.features.cohort,
+        sample.points.blocks,
+        clustering.feature_map.within,
+    )
+    if clustering.features == "edges" and (cohort.packed == cohort.packed[0]).all():
         return "Every subject has the same graph, so there is nothing to divide."
-    if searched < 2 * SMALLEST_CLUSTER:
+    if blocks is not None and blocks.max() + 1 < SMALLEST_CLUSTER:
         return (
-            f"With {searched} distinct scans nothing can be said about subgroups: telling two apart takes at "
-            f"least {SMALLEST_CLUSTER} subjects in each."
+            f"Nothing can be said about states: telling two apart takes at least {SMALLEST_CLUSTER} people."
         )
-    if basis == "model":
-        first = (
-            "The cohort shows no subgroups: one network model fits it (dispersion "
-            f"{clustering.dispersion:.2f})."
+    if len(sample.rows) < 2 * SMALLEST_CLUSTER:
+        kind = "distinct" if len(set(sample.families)) == len(cohort) else "unrelated"
+        return (
+            f"With {count(len(sample.rows), f'{kind} scan')} nothing can be said about subgroups: telling "
+            f"two apart takes at least {SMALLEST_CLUSTER} subjects in each."
         )
+    size, group, units = clustering.smallest_detectable, "subgroup", "subjects"
+    if within:
+        group, units = "state", "scans"
+    if size is None:
+        reason = (
+            f"a planted {group} with {clustering.planted} was missed even when it held half of the {units}"
+        )
+        if len(sample.rows) // 2 <= LARGEST_FAMILY:
+            reason = f"among {len(sample.rows)} unrelated scans only a very large difference would show"
+        return f"No separate {group}s were found, but that says little here: {reason}."
+    if clustering.basis == "model":
+        fit = f"(dispersion {clustering.dispersion:.2f})"
+        first = f"The cohort shows no subgroups: one network model fits it {fit}."
+    elif within:
+        first = f"Within people, the scans show no separate states{_best_split(clustering)}."
     else:
         first = f"The cohort varies continuously and shows no separate subgroups{_best_split(clustering)}."
-    planted = f"an extra module of {module_size(cohort.n_regions)} regions"
-    size = clustering.smallest_detectable
-    if size is None:
-        return (
-            f"No separate subgroups were found, but that says little here: a planted subgroup with {planted} "
-            "was missed even when it held half of the subjects."
-        )
-    share = f"{100 * size / len(cohort):.2g}%"
     return (
-        f"{first} Planted subgroups with {planted} were found from {size:,} subjects ({share}) up; a smaller "
-        "or fainter one could have been missed."
+        f"{first} Planted {group}s with {clustering.planted} were found from {size:,} {units} "
+        f"({100 * size / len(cohort):.2g}%) up; a smaller or fainter one could have been missed."
     )
 
 

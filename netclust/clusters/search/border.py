@@ -30,11 +30,12 @@ def objection(groups: Discriminant, a: int, b: int) -> str:
     level = _VALLEY_LEVEL if groups.gaps[a, b] >= CLEAR_GAP else _NARROW_VALLEY_LEVEL
     if not has_valley(*groups.pair_scores(a, b), level):
         return "no valley"
-    if cuts_density(groups, a, b, level):
+    on_edges = groups.space.graphs is not None
+    if on_edges and cuts_density(groups, a, b, level):
         return "density gradient"
     if not stands_out(groups, a, b):
         return "gradient"
-    return "few edges" if rests_on_few_edges(groups, a, b) else ""
+    return "few edges" if on_edges and rests_on_few_edges(groups, a, b) else ""
 
 
 def has_valley(lower: np.ndarray, upper: np.ndarray, level: float) -> bool:

@@ -1,21 +1,31 @@
 """Held-out ridge discriminants between every two groups, and the gaps that they show.
 
-The discriminant of groups a and b is the ridge regression of membership in a on the edges, in which every
-other group has an intercept of its own. Those groups thus help to learn how subjects vary, and their
+The discriminant of groups a and b is the ridge regression of membership in a on the features, in which
+every other group has an intercept of its own. Those groups thus help to learn how subjects vary, and their
 positions do not matter. With Y the group indicators, B = (K + ridge I)⁻¹, C = (YᵀBY)⁻¹ and V = BYC, a
 member i of a has the leave-one-out residual
 
     v / (c m_i + v²),  v = V_ia − V_ib,  c = C_aa + C_bb − 2 C_ab,  m_i = B_ii − (V YᵀB)_ii,
 
-so all pairs together cost one product with B.
+so all pairs together cost one product with B. When a block I of scans is held out at once, m is the matrix
+M = B_II − (V YᵀB)_II, and the residuals are M⁻¹v / (c + vᵀM⁻¹v).
+
+Covariates are predictors too, so that a site's effect is estimated together with the groups' and does not
+take its chance share of each group with it. What they alone say of membership is then taken out of the
+scores again, as in an analysis of covariance: a group that is a site has no gap.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from ..features.edges import weighted_sums
-from ..features.space import FeatureSpace
+from ..features.nuisance import departures
+from ..features.space import COVARIATE_PENALTY, FeatureSpace
+from ..limits import SMALLEST_CLUSTER
+
+_LEAST_CONTRAST = 0.5  # the share of two groups' contrast that must be left within the covariates' levels
 
 
 def indicators(labels: np.ndarray, groups: int | None = None) -> np.ndarray:
@@ -40,19 +50,18 @@ class Discriminant:
         members = indicators(labels)
         self.sizes = members.sum(0)
         self.product = space.inverse @ members if product is None else product
-        self.covariance = np.linalg.inv(members.T @ self.product)
-        self.dual = self.product @ self.covariance
-        own = np.diag(self.covariance)
-        self.contrasts = own + own[:, None] - 2 * self.covariance + np.eye(len(own))
-        unexplained = np.diag(space.inverse) - np.einsum("ik,ik->i", self.dual, self.product)
-        v = self.dual[np.arange(len(labels)), labels][:, None] - self.dual
-        self.held_out = 1 - v / (self.contrasts[labels] * np.maximum(unexplained, 1e-30)[:, None] + v * v)
+        self.dual, self.contrasts, self.held_out = _hold_out(
+            space, labels, members, self.product, lambda rows, columns: space.inverse[rows, columns]
+        )
+        self.support = np.ones_like(self.contrasts)
+        if space.structure.covariates is not None:
+            self._discount_covariates(members, space.structure.covariates)
 
         means = members.T @ self.held_out / self.sizes[:, None]
         squares = members.T @ (self.held_out - means[labels]) ** 2
-        self.freedom = np.maximum(self.sizes - 1, 1)[:, None]
-        by_subject = (squares + squares.T) / (self.freedom + self.freedom.T)
-        by_group = (squares / self.freedom + squares.T / self.freedom.T) / 2
+        freedom = np.maximum(self.sizes - 1, 1)[:, None]
+        by_subject = (squares + squares.T) / (freedom + freedom.T)
+        by_group = (squares / freedom + squares.T / freedom.T) / 2
         # The larger of the two, so that a wide tail is not measured with the spread of the bulk.
         self.variances = np.maximum(np.maximum(by_subject, by_group), 1e-12)
         self.distances, self.middles = means + means.T - 1, (means - means.T + 1) / 2
@@ -60,11 +69,30 @@ class Discriminant:
     def __len__(self) -> int:
         return len(self.sizes)
 
+    def _discount_covariates(self, members: np.ndarray, basis: np.ndarray) -> None:
+        kept = 1 - COVARIATE_PENALTY
+
+        def entries(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+            return (rows == columns) - kept * np.einsum("...q,...q->...", basis[rows], basis[columns])
+
+        product = members - kept * basis @ (basis.T @ members)
+        _, contrasts, alone = _hold_out(self.space, self.labels, members, product, entries)
+        explained, total = members.T @ ((self.held_out - alone) * (1 - alone)), members.T @ (1 - alone) ** 2
+        slopes = (explained + explained.T) / np.maximum(total + total.T, 1e-12)
+        shares = self.sizes[:, None] / (self.sizes[:, None] + self.sizes)
+        self.held_out -= (1 - slopes[self.labels]) * (alone - shares[self.labels])
+        self.support = np.minimum((1 / self.sizes[:, None] + 1 / self.sizes) / contrasts / _LEAST_CONTRAST, 1)
+
     @cached_property
     def gaps(self) -> np.ndarray:
         """d′ of the held-out scores, less about one standard error for small groups; infinite diagonal."""
-        error = np.sqrt((1 / self.freedom + 1 / self.freedom.T) / 8)
-        gaps = np.maximum(self.distances, 0) / np.sqrt(self.variances) / (1 + error)
+        sizes, support, blocks = self.sizes, self.support, self.space.structure.blocks
+        if blocks is not None:  # The evidence is in persons, not in scans.
+            sizes = np.bincount(np.unique(blocks * len(self) + self.labels) % len(self))
+            support = support * (np.minimum(sizes[:, None], sizes) >= SMALLEST_CLUSTER)
+        freedom = np.maximum(sizes - 1, 1)[:, None]
+        error = np.sqrt((1 / freedom + 1 / freedom.T) / 8)
+        gaps = support * np.maximum(self.distances, 0) / np.sqrt(self.variances) / (1 + error)
         np.fill_diagonal(gaps, np.inf)
         return gaps
 
@@ -76,7 +104,8 @@ class Discriminant:
     def on_edges(self) -> tuple[np.ndarray, np.ndarray]:
         """Two (pairs, groups) arrays: the weights that give `dual`'s scores, and the edge frequencies."""
         assert self.space.graphs is not None
-        sums = weighted_sums(self.space.graphs, np.hstack([self.dual, indicators(self.labels)]))
+        weights = np.hstack([self.dual, indicators(self.labels)])
+        sums = weighted_sums(self.space.graphs, departures(weights, self.space.structure.persons))
         return sums[:, : len(self)], sums[:, len(self) :] / self.sizes
 
     def log_odds(self) -> np.ndarray:
@@ -110,3 +139,32 @@ class Discriminant:
         product[:, a] += self.product[:, b]
         labels = np.where(self.labels == b, a, self.labels)
         return Discriminant(self.space, labels - (labels > b), product)
+
+
+def _hold_out(
+    space: FeatureSpace,
+    labels: np.ndarray,
+    members: np.ndarray,
+    product: np.ndarray,
+    entries: Callable[[np.ndarray, np.ndarray], np.ndarray],
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """V, c for every pair, and the held-out scores, for the B that has `entries` and BY = `product`."""
+    covariance = np.linalg.inv(members.T @ product)
+    dual, own, everyone = product @ covariance, np.diag(covariance), np.arange(len(labels))
+    contrasts = own + own[:, None] - 2 * covariance + np.eye(len(own))
+    if space.structure.blocks is None:
+        unexplained = np.maximum(entries(everyone, everyone) - np.einsum("ik,ik->i", dual, product), 1e-30)
+        v = dual[everyone, labels][:, None] - dual
+        return dual, contrasts, 1 - v / (contrasts[labels] * unexplained[:, None] + v * v)
+    held_out = np.empty_like(dual)
+    for rows in space.structure.folds:
+        whole, blocks = entries(rows[:, :, None], rows[:, None]), np.arange(len(rows))[:, None]
+        # A group that lies within one block would make M singular.
+        unexplained = whole * (1 + 1e-6) - dual[rows] @ product[rows].swapaxes(1, 2)
+        solved = np.linalg.solve(unexplained, dual[rows])
+        squares = dual[rows].swapaxes(1, 2) @ solved
+        own = squares.diagonal(0, 1, 2)
+        length = own[blocks, labels[rows], None] + own[:, None] - 2 * squares[blocks, labels[rows]]
+        across = np.take_along_axis(solved, labels[rows, None], 2) - solved
+        held_out[rows] = 1 - across / (contrasts[labels[rows]] + length)
+    return dual, contrasts, held_out

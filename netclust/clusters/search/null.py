@@ -11,8 +11,8 @@ from ..limits import GAP_FLOOR, NULL_LEVEL
 from .partitions import search_afresh
 
 LEAST_P_VALUE = 0.001
-_FIRST_BATCH = 10
-_BEYOND_DOUBT = 1e-5
+_FEWEST_AT_STAKE = 10
+_BEYOND_DOUBT = 1e-4
 _TAIL = 0.25
 _LEAST_SCALE = 0.1
 
@@ -53,18 +53,21 @@ class Null:
 def draw_null(
     space: FeatureSpace, parts: int, at_stake: float | None, seed: np.random.SeedSequence, workers: Workers
 ) -> Null:
-    """Search null cohorts, each from `parts` patches, as the cohort was searched from its components.
+    """Search null cohorts, each from `parts` patches, as the cohort itself was searched.
 
-    `at_stake` is the smallest gap that passed every other check, if any did. Few null cohorts are drawn
-    when it is beyond doubt, or when no answer hangs on them.
+    `at_stake` is the smallest gap that passed every other check, if any did. The number of null cohorts
+    is doubled until that gap is beyond doubt or, without one, until the floor is the threshold.
     """
     most = int(np.clip(20_000 // len(space), 40, 200))
-    seeds = seed.spawn(most // 2 if at_stake is None else most)
-    search = partial(_best_gap, space, parts)
-    gaps = list(workers.map(search, seeds[: max(_FIRST_BATCH, most // 5)], "One-group cohorts"))
-    if at_stake is None or Null(np.array(gaps)).tail(at_stake) > _BEYOND_DOUBT:
-        gaps += workers.map(search, seeds[len(gaps) :], "More one-group cohorts")
-    return Null(np.array(gaps))
+    seeds = seed.spawn(most // 5 if at_stake is None else most)
+    search, gaps = partial(_best_gap, space, parts), list[float]()
+    count = most // 10 if at_stake is None else max(_FEWEST_AT_STAKE, most // 5)
+    while True:
+        gaps += workers.map(search, seeds[len(gaps) : count], "One-group cohorts")
+        null, count = Null(np.array(gaps)), 2 * count
+        is_settled = null.threshold == GAP_FLOOR if at_stake is None else null.tail(at_stake) <= _BEYOND_DOUBT
+        if is_settled or len(gaps) == len(seeds):
+            return null
 
 
 def _best_gap(space: FeatureSpace, parts: int, seed: np.random.SeedSequence) -> float:

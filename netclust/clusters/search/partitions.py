@@ -137,10 +137,15 @@ def without_small_groups(space: FeatureSpace, labels: np.ndarray, renumber: bool
     return np.searchsorted(large, labels) if renumber else labels
 
 
+def first_patches(space: FeatureSpace, parts: int, rng: np.random.Generator) -> np.ndarray:
+    """At most `parts` k-means patches, to start a search from."""
+    parts = max(1, min(parts, _MOST_PATCHES, len(space) // SMALLEST_CLUSTER))
+    return patches(space.coordinates[:, :60], parts, rng)
+
+
 def search_afresh(
     space: FeatureSpace, parts: int, threshold: float, rng: np.random.Generator
 ) -> tuple[Search, Discriminant]:
-    """Search a cohort that the mixture has not seen, with `parts` patches in place of its components."""
-    parts = max(1, min(parts, _MOST_PATCHES, len(space) // SMALLEST_CLUSTER))
+    """Search a cohort from `parts` patches, which stand in for the start of the real one's search."""
     search = Search(space, threshold, rng)
-    return search, search.run(patches(space.coordinates[:, :60], parts, rng))
+    return search, search.run(first_patches(space, parts, rng))

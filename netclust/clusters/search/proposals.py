@@ -3,35 +3,16 @@
 import numpy as np
 from scipy.special import expit
 
+from ...kmeans import kmeans
 from ..limits import SMALLEST_CLUSTER
-from .discriminant import indicators
 
 _MIXTURE_STEPS = 25
 _LLOYD_STEPS = 6
 
 
 def patches(points: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """k-means labels, from greedy k-means++ centres. They cover a continuum much as the mixture does."""
-    norms = np.einsum("ij,ij->i", points, points)
-
-    def distances_to(centres: np.ndarray) -> np.ndarray:
-        return np.maximum(norms[:, None] - 2 * points @ centres.T + (centres**2).sum(1), 0)
-
-    chosen = [int(rng.integers(len(points)))]
-    nearest = distances_to(points[chosen])[:, 0]
-    for _ in range(count - 1):
-        cumulative = np.cumsum(nearest, dtype=float)
-        tried = np.searchsorted(cumulative, rng.random(6) * cumulative[-1])
-        after = np.minimum(nearest[:, None], distances_to(points[tried]))
-        best = after.sum(0).argmin()
-        chosen.append(tried[best])
-        nearest = after[:, best]
-    centres = points[chosen]
-    for _ in range(_LLOYD_STEPS):
-        labels = np.unique(distances_to(centres).argmin(1), return_inverse=True)[1]
-        members = indicators(labels).astype(points.dtype)
-        centres = members.T @ points / members.sum(0)[:, None]
-    return labels
+    """Rough k-means labels. They cover a continuum much as the mixture does."""
+    return kmeans(points, count, rng, _LLOYD_STEPS)
 
 
 def halvings(points: np.ndarray, most: int, rng: np.random.Generator) -> list[np.ndarray]:
