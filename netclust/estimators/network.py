@@ -19,6 +19,7 @@ from ..families.probit.family import ProbitFamily
 from ..families.probit.parameters import frames_and_eigenvalues, linear_predictors
 from ..families.probit.settings import ProbitSettings
 from ..ingest.connectomes import Connectomes
+from ..ingest.formats.objects import as_samples
 from ..ingest.load import load_connectomes
 from ..parallel import Workers
 from ..posterior.draws import Posterior, State
@@ -152,7 +153,7 @@ class NetworkMixture(MixtureEstimator):
         return ProbitSettings(self.rank, bool(self.signed), self.kernel)
 
     def _prepare(self, X: Any, workers: Workers) -> Connectomes:
-        cohort = load_connectomes(X, n_jobs=workers.jobs, client=workers.client)
+        cohort = load_connectomes(as_samples(X), n_jobs=workers.jobs, client=workers.client)
         if cohort.n_subjects < 2:
             raise InputError(
                 f"Clustering needs at least 2 subjects, but {cohort.subjects[0]} is the only one.\n"

@@ -1,16 +1,15 @@
-"""The forms in which subjects and their ids may be given."""
+"""The forms in which subjects may be given."""
 
 import os
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError
-from .cohort.participants import ID_NAME
 from .formats.objects import as_stacked, is_graph
-from .scans import Scan
+from .readings import Scan
 from .source import Source
-from .text.cells import decode, numbered_lines
 
 
 def as_paths(source: Any) -> list[str] | None:
@@ -21,31 +20,11 @@ def as_paths(source: Any) -> list[str] | None:
     return [os.fspath(item) for item in items] if marks == {True} else None
 
 
-def read_ids(ids: Any, encoding: str | None) -> list[str] | None:
-    if not isinstance(ids, str | os.PathLike):
-        return None if ids is None else [str(subject) for subject in ids]
-    source = Source.at(ids)
-    lines = [
-        line.strip(' \t,;"') for _, line in numbered_lines(decode(source.read(), source.name, encoding)[0])
-    ]
-    if wide := [line for line in lines if re.search(r"[\t,;]", line)]:
-        raise InputError(
-            f"{source.name} has more than an id on a line: {wide[0][:40]!r}.\n"
-            "Give --ids one id a line, in the order of the subjects; a table goes in --participants."
-        )
-    return lines[1:] if lines and ID_NAME.fullmatch(lines[0]) else lines
-
-
 def scans_of(source: Any) -> list[Scan]:
+    if isinstance(source, np.ndarray) and source.dtype == object:
+        source = _without_objects(source)
     if is_graph(source) or hasattr(source, "shape"):
-        return [
-            Scan(
-                "The input",
-                (source.name or None) if is_graph(source) else None,
-                value=source,
-                is_conventional=True,
-            )
-        ]
+        return [Scan("The input", (source.name or None) if is_graph(source) else None, value=source)]
     if not isinstance(source, Iterable) or isinstance(source, bytes):
         raise InputError(
             f"Subjects cannot be read from a {type(source).__name__}.\nGive paths, arrays or graphs."
@@ -66,9 +45,17 @@ def scans_of(source: Any) -> list[Scan]:
     return [
         Scan(os.fspath(value), subject, Source.at(value))
         if isinstance(value, str | os.PathLike)
-        else Scan(f"Subject {subject or at}", subject, value=value, is_conventional=True)
+        else Scan(f"Subject {subject or at}", subject, value=value)
         for at, (subject, value) in enumerate(named, 1)
     ]
+
+
+def _without_objects(array: np.ndarray) -> Any:
+    """The numbers of an array of objects, or else the list that it holds, as of scans of unequal length."""
+    try:
+        return array.astype(float)
+    except (TypeError, ValueError):
+        return list(array.ravel())
 
 
 def _runs(value: Any) -> Any:

@@ -1,6 +1,6 @@
 """What a format's reader is given, and what it returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -53,6 +53,12 @@ class FileArray:
         Coordinates that the format defines as MNI.
     notes : tuple of Notice
         The message, without a full stop, is completed with the names of the files that it concerns.
+    variable : str
+        The array, sheet or weight that was taken from a file that may hold several.
+    comments : tuple of str
+        The comment lines above a text's numbers.
+    has_subjects_in_rows : bool
+        Whether a table is known to be a cohort, as it is in a scikit-learn pipeline.
     remark : str
         A few words for the cohort's description, on what was done to the values.
     """
@@ -72,6 +78,12 @@ class FileArray:
     notes: tuple[Notice, ...] = ()
     remark: str = ""
     scale_reason: str = ""
+    variable: str | None = None
+    comments: tuple[str, ...] = ()
+    has_subjects_in_rows: bool = False
+
+    def noting(self, *notes: Notice) -> "FileArray":
+        return replace(self, notes=(*self.notes, *notes))
 
     def take(self, start: int, stop: int) -> np.ndarray:
         """The subjects from `start` to `stop` of a stack, on the first axis."""

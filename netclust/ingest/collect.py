@@ -11,8 +11,11 @@ from ..wording import count, some
 from .arguments import scans_of
 from .arrays import Context
 from .find.selection import select_files
+from .formats import TEXTS, format_of
+from .options import require_text, settled
 from .pipelines.interface import Selection
-from .scans import Reading, Scan, read_scans
+from .readings import Reading, Scan
+from .scans import read_scans
 from .settings import ReadSettings
 from .source import Source
 
@@ -54,6 +57,8 @@ def collect(
                 raise InputError(f"--{name} chooses among the files that paths lead to.\nLeave it out here.")
         if not any(scan.source for scan in scans):
             workers = Workers(1)  # Nothing is left to wait for, and arrays are not worth sending anywhere.
+    if not others and not any(scan.source and format_of(scan.source) in TEXTS for scan in scans):
+        require_text(context.settings, scans[0].name)
     readings, unlike = read_scans(scans, context, workers, spool)
     notices = selection.notices
     if unlike:
@@ -66,4 +71,5 @@ def collect(
         notices.append(Notice(message, "If it is none, narrow --subjects."))
     if skipped := [*selection.skipped, *((name, "unlike the subjects' files") for name in unlike)]:
         logger.info("Skipped %s: %s.", count(len(skipped), "file"), some((name for name, _ in skipped), 3))
-    return Collected(readings, skipped, notices, context.settings)
+    contents = [batches[0].about for _, batches in readings]
+    return Collected(readings, skipped, notices, settled(context.settings, contents))

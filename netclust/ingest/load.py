@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..parallel import connect
 from ..wording import some
 from . import storage
-from .arguments import as_paths, read_ids
+from .arguments import as_paths
 from .arrays import Context
 from .cohort.assembly import Request, assemble
 from .cohort.reuse import apply_options, conform, require_same_choices
@@ -20,6 +20,7 @@ from .cohort.revise import with_participants
 from .collect import collect
 from .connectivity.spool import open_spool
 from .connectomes import Connectomes
+from .ids import read_ids
 from .regions.atlases import read_atlas, spheres_around
 from .regions.describe import describe_regions, known_regions
 from .settings import GraphSettings, ReadSettings, StudyDesign

@@ -1,11 +1,9 @@
 """Reading every scan, in parallel, and reporting all the bad ones at once."""
 
-import re
 import shutil
 import tempfile
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
@@ -13,41 +11,23 @@ import numpy as np
 
 from ..errors import InputError
 from ..parallel import Workers
-from ..wording import count, size_of
+from ..wording import size_of
 from .arrays import Context, FileArray
 from .connectivity.batch import Batch
 from .connectivity.spool import IN_MEMORY, store
 from .connectivity.weights import measure
+from .failures import sort_out
 from .formats import IMAGES
 from .formats.objects import from_object
 from .layout.axes import as_stack
 from .layout.survey import Layout, settle, survey
 from .limits import require_memory, require_subjects
+from .options import require_effect
 from .pipelines.registry import read_scan, rules
-from .source import Source, with_data
-from .text.cells import NotNumbers
+from .readings import Reading, Scan
+from .source import with_data
 
 _SURVEYED = 8
-_ERRORS_SHOWN = 200
-
-
-@dataclass(frozen=True)
-class Scan:
-    """A file or a Python object, and the id that its name gives. Scans with one id are runs of one subject.
-
-    `is_conventional` says that its producer writes time series as frames × regions. `person` is whose
-    scan it is, where the path follows the conventions of BIDS or HCP.
-    """
-
-    name: str
-    subject: str | None
-    source: Source | None = None
-    value: Any = None
-    is_conventional: bool = False
-    person: str | None = None
-
-
-Reading = tuple[Scan, list[Batch]]
 
 
 class _Loaded(Sequence[Scan]):
@@ -77,7 +57,7 @@ def read_scans(
     queue = [scans[at] for at in order]
     sample = _open_sample(queue, context)
     stacks = [(queue[at].name, stack) for at, opened in sample.items() for stack in opened[:_SURVEYED]]
-    layout = survey(stacks, context, by_convention=all(scan.is_conventional for scan in scans))
+    layout = survey(stacks, context, _convention(scans))
     _require_room([opened for opened in sample.values() if opened], len(scans), layout)
     outcomes: Iterable[Iterable[Batch] | InputError]
     if len(sample) == len(scans) and (workers.client is None or len(scans) == 1):
@@ -87,20 +67,51 @@ def read_scans(
         sample.clear()
         outcomes = workers.map(partial(_read, context=context, layout=layout), _Loaded(queue), "Reading")
     results: dict[int, list[Batch] | InputError] = {}
+    is_uniform = len({scan.source and scan.source.ending for scan in scans}) == 1
     for at, outcome in zip(order, outcomes, strict=True):
         results[at] = outcome if isinstance(outcome, InputError) else _spooled(outcome, spool)
-    return _sort_out([(scan, results[at]) for at, scan in enumerate(scans)])
+        if is_uniform and len(results) == _SURVEYED:  # Before the long reading, if these stand for all.
+            _require_effect([(scans[done], result) for done, result in results.items()], context)
+    readings, unlike = sort_out([(scan, results[at]) for at, scan in enumerate(scans)])
+    _require_effect(readings, context)
+    return readings, unlike
+
+
+def _require_effect(results: Sequence[tuple[Scan, list[Batch] | InputError]], context: Context) -> None:
+    if readings := [(scan, result) for scan, result in results if not isinstance(result, InputError)]:
+        require_effect(context, [batches[0].about for _, batches in readings], readings[0][0].name)
+
+
+def _convention(scans: Sequence[Scan]) -> str | None:
+    if all(scan.frames_in_rows for scan in scans):
+        return "producer"
+    return None if any(scan.source for scan in scans) else "python"
 
 
 def _archive_order(scan: Scan) -> tuple[str, int]:
     return (str(scan.source.path), scan.source.position) if scan.source and scan.source.member else ("", 0)
 
 
-def _open(scan: Scan, context: Context) -> list[FileArray]:
+def _contents(scan: Scan, context: Context) -> list[FileArray]:
     if scan.source is None:
-        contents = [from_object(scan.value, scan.name, context.settings.variable)]
-    else:
-        contents = read_scan(scan.source, context)
+        return [from_object(scan.value, scan.name, context.settings.variable)]
+    return read_scan(scan.source, context)
+
+
+def _contents_as_before(scan: Scan, context: Context) -> list[FileArray] | None:
+    """A new subject, read with the cohort's variable and decimal mark. Its file need not have them."""
+    settings, earlier = context.settings, context.earlier or context.settings
+    settings = replace(
+        settings, variable=settings.variable or earlier.variable, decimal=settings.decimal or earlier.decimal
+    )
+    try:
+        return None if settings == context.settings else _contents(scan, replace(context, settings=settings))
+    except InputError:
+        return None
+
+
+def _open(scan: Scan, context: Context) -> list[FileArray]:
+    contents = _contents_as_before(scan, context) or _contents(scan, context)
     context = replace(context, alone=context.alone and len(contents) == 1)
     return [as_stack(content, scan.name, context) for content in contents]
 
@@ -162,7 +173,7 @@ def _read(scan: Scan, context: Context, layout: Layout) -> list[Batch] | InputEr
         with np.errstate(all="ignore"):
             return list(_batches(scan, context, layout))
     except InputError as error:
-        return type(error)(str(error))  # Without the traceback, which holds on to the file's data.
+        return type(error)(error.message)  # Without the traceback, which holds on to the file's data.
 
 
 def _spooled(batches: Iterable[Batch], spool: IO[bytes]) -> list[Batch] | InputError:
@@ -177,58 +188,3 @@ def _spooled(batches: Iterable[Batch], spool: IO[bytes]) -> list[Batch] | InputE
             return kept
         moments = None if batch.moments is None else store(spool, batch.moments)
         kept.append(replace(batch, weights=store(spool, batch.weights), moments=moments))
-
-
-def _sort_out(
-    results: list[tuple[Scan, list[Batch] | InputError]],
-) -> tuple[list[Reading], list[str]]:
-    """Part the subjects from the files that are none, and refuse the cohort if any subject is bad."""
-    readings = [(scan, result) for scan, result in results if not isinstance(result, InputError)]
-    forms = [
-        (batches[0].frames is None, 0 if batches[0].about.nodes else batches[0].n_regions)
-        for _, batches in readings
-    ]
-    usual = next((form for form, _ in Counter(forms).most_common(1)), None)
-    good = [scan for (scan, _), form in zip(readings, forms, strict=True) if form == usual]
-    unlike = [
-        scan.name
-        for scan, result in results
-        if isinstance(result, NotNumbers) and any(_differences(scan, good))
-    ]
-    if len(good) > 2:
-        odd = (scan for (scan, _), form in zip(readings, forms, strict=True) if form != usual)
-        unlike += [scan.name for scan in odd if all(_differences(scan, good))]
-    if errors := [
-        result for scan, result in results if isinstance(result, InputError) and scan.name not in unlike
-    ]:
-        raise InputError(_report(errors, len(results)))
-    return [reading for reading in readings if reading[0].name not in unlike], unlike
-
-
-def _differences(scan: Scan, good: Sequence[Scan]) -> tuple[bool, bool]:
-    """Whether a file lacks the number that the subjects' ids have, and whether it lacks their extension.
-
-    These tell a file that is no subject from a damaged subject, which is named as the others are.
-    """
-    others = [
-        (other.subject or "", other.source) for other in good[:: max(1, len(good) // 500)] if other.source
-    ]
-    if scan.source is None or not others or re.search(r"\d", scan.subject or ""):
-        return False, False
-    return (
-        all(re.search(r"\d", subject) for subject, _ in others),
-        all(source.ending != scan.source.ending for _, source in others),
-    )
-
-
-def _report(errors: list[InputError], n_files: int) -> str:
-    if len(errors) == 1:
-        return str(errors[0])
-    by_fix: dict[str, list[str]] = {}
-    for error in errors[:_ERRORS_SHOWN]:
-        cause, _, fix = str(error).partition("\n")
-        by_fix.setdefault(fix, []).append(f"  {cause}")
-    lines = [line for fix, causes in by_fix.items() for line in (*causes, fix)]
-    if len(errors) > _ERRORS_SHOWN:
-        lines.append(f"{len(errors) - _ERRORS_SHOWN:,} more are not shown.")
-    return "\n".join([f"{len(errors):,} of {count(n_files, 'file')} cannot be used:", *lines])

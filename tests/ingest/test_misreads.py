@@ -211,7 +211,8 @@ def test_large_weights_with_an_infinite_diagonal_are_not_fishers_z(rng):
 @pytest.mark.parametrize("kind", ["covariance", "tangent", "precision", "partial correlation"])
 def test_nilearns_vectors_give_the_graphs_of_its_matrices(rng, kind, discard):
     series, options = scans(rng, 12, frames=80, regions=20), {"kind": kind, "standardize": "zscore_sample"}
-    expected = strongest(ConnectivityMeasure(**options).fit_transform(series))
+    matrices = ConnectivityMeasure(**options).fit_transform(series)
+    expected = strongest(matrices) if discard else load(matrices).adjacency  # Variances are divided out.
     vectors = ConnectivityMeasure(vectorize=True, discard_diagonal=discard, **options).fit_transform(series)
     assert_graphs(load(vectors, triangle="lower" if discard else "lower-with-diagonal"), expected)
     if kind == "covariance":

@@ -165,7 +165,7 @@ def _sample(batches: Sequence[Batch]) -> list[_Matrix]:
         position = int(np.searchsorted(ends, at, side="right"))
         batch = batches[position]
         row = at - ends[position] + len(batch)
-        live, (rows, columns) = ~batch.silent[row], pairs(batch.n_regions)
+        live, (rows, columns) = ~batch.no_signal[row], pairs(batch.n_regions)
         weights = batch.weights.load()[row, live[rows] & live[columns]].astype(float)
         diagonal = None if batch.diagonal is None else batch.diagonal[row, live]
         sample.append(_Matrix(weights, int(live.sum()), diagonal))
@@ -188,7 +188,7 @@ def _are_plain_correlations(batches: Sequence[Batch], bound: float = float(np.ta
 def _has_variances(batch: Batch) -> bool:
     if batch.diagonal is None:
         return False
-    variances = batch.diagonal[~batch.silent]
+    variances = batch.diagonal[~batch.no_signal]
     return bool((np.isfinite(variances) & (variances > 0)).all())
 
 

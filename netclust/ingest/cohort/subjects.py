@@ -11,8 +11,8 @@ from ...wording import natural_order, some
 from ..connectivity.batch import Batch, pairs
 from ..connectivity.series import refine
 from ..limits import require_subjects
+from ..readings import Reading
 from ..regions.alignment import ABSENT
-from ..scans import Reading
 from .quantity import to_correlations
 
 
@@ -26,7 +26,7 @@ class Run:
     holds: str
 
     def without_signal(self) -> np.ndarray:
-        padded = np.column_stack([self.batch.silent, np.zeros(len(self.batch), bool)])
+        padded = np.column_stack([self.batch.no_signal, np.zeros(len(self.batch), bool)])
         return padded[
             :, self.positions
         ]  # ABSENT picks the padding: a node without edges does not lack signal.

@@ -13,13 +13,13 @@ from ..arrays import FileArray
 class Batch:
     """The connectivity of m subjects, or of one run, on the regions of its own file.
 
-    `weights` is (m, P) in `numpy.triu_indices` order, NaN where `silent` (m, R) marks a region without
+    `weights` is (m, P) in `numpy.triu_indices` order, NaN where `no_signal` (m, R) marks a region without
     signal. `moments` is (m, R, R): the mean products of squared standardised signals, for shrinkage.
     `about` is the stack that they came from, without its values.
     """
 
     weights: Any
-    silent: np.ndarray
+    no_signal: np.ndarray
     about: FileArray
     frames: np.ndarray | None = None
     moments: Any = None
@@ -30,11 +30,11 @@ class Batch:
     diagonal: np.ndarray | None = None  # (m, R), for matrices that were stored with one.
 
     def __len__(self) -> int:
-        return len(self.silent)
+        return len(self.no_signal)
 
     @property
     def n_regions(self) -> int:
-        return self.silent.shape[1]
+        return self.no_signal.shape[1]
 
 
 @lru_cache(maxsize=4)

@@ -38,21 +38,21 @@ def from_matrices(matrices: np.ndarray, about: FileArray, names: list[str], stat
     about = _with_scale(about, diagonal, weights, names[0], stated)
     if about.scale == "fisher":
         weights, about = np.tanh(weights), replace(about, remark="Fisher's z turned into r")
-    silent = _silent_regions(weights, diagonal, names, about)
+    no_signal = _regions_without_signal(weights, diagonal, names, about)
     is_zero = weights == 0
-    if silent.any():
-        gone = silent[:, rows] | silent[:, columns]
+    if no_signal.any():
+        gone = no_signal[:, rows] | no_signal[:, columns]
         weights, is_zero = np.where(gone, np.nan, weights), is_zero | gone
     low, high = (float(extreme.reduce(weights, axis=None, initial=0)) for extreme in (np.fmin, np.fmax))
     has_diagonal = about.nodes is None and about.triangle not in ("upper", "lower")
     return Batch(
         weights,
-        silent,
+        no_signal,
         about,
         binary=(is_zero | (weights == 1)).all(axis=1),
         empty=is_zero.all(axis=1),
         extremes=(low, high),
-        unit_diagonal=bool((np.isclose(diagonal, 1, atol=1e-3) | silent).all()),
+        unit_diagonal=bool((np.isclose(diagonal, 1, atol=1e-3) | no_signal).all()),
         diagonal=diagonal.astype(float) if has_diagonal else None,
     )
 
@@ -101,23 +101,25 @@ def _symmetrise(upper: np.ndarray, lower: np.ndarray) -> tuple[np.ndarray, bool]
     return weights, len(directed) > 0
 
 
-def _silent_regions(
+def _regions_without_signal(
     weights: np.ndarray, diagonal: np.ndarray, names: list[str], about: FileArray
 ) -> np.ndarray:
     """Regions whose weights are all NaN, or all 0 in a matrix of correlations that has hardly any other 0."""
     n_regions = diagonal.shape[1]
     rows, columns = pairs(n_regions)
-    silent = np.zeros(diagonal.shape, bool)
+    no_signal = np.zeros(diagonal.shape, bool)
     if weights.dtype.kind != "f":
-        return silent
+        return no_signal
     absent = ~np.isfinite(weights)
     may_be_zeroed = np.count_nonzero(weights, axis=1) <= len(rows) - n_regions + 1
     may_be_zeroed &= (about.nodes is None) & ((weights < 0).any(axis=1) | (diagonal == 1).any(axis=1))
     for at in np.flatnonzero(absent.any(axis=1) | may_be_zeroed):
         is_fractional = (abs(weights[at]) < 1).any(where=weights[at] != 0)
         for marks in (absent[at] | ((weights[at] == 0) & may_be_zeroed[at] & is_fractional), absent[at]):
-            silent[at] = np.bincount(np.r_[rows[marks], columns[marks]], minlength=n_regions) == n_regions - 1
-            others = ~silent[at, rows] & ~silent[at, columns]
+            no_signal[at] = (
+                np.bincount(np.r_[rows[marks], columns[marks]], minlength=n_regions) == n_regions - 1
+            )
+            others = ~no_signal[at, rows] & ~no_signal[at, columns]
             if (marks & others).sum() <= _ROUNDED_TO_ZERO * others.sum():
                 break
         if len(gaps := np.flatnonzero(absent[at] & others)):
@@ -128,4 +130,4 @@ def _silent_regions(
                 f"{names[at]} has a missing or infinite weight between regions {ends[0]} and {ends[1]}.\n"
                 "Write 0 where there is no connection; only whole regions may be missing."
             )
-    return silent
+    return no_signal

@@ -16,9 +16,9 @@ def from_series(
     stack: np.ndarray, about: FileArray, names: list[str], with_moments: bool, joined: RunShapes
 ) -> Batch:
     rows, columns = pairs(stack.shape[2])
-    weights, silent, frames, moments = [], [], [], []
+    weights, lacking, frames, moments = [], [], [], []
     for values, name in zip(stack, names, strict=True):
-        values, is_silent = _usable_frames(np.ascontiguousarray(values, float), name, about.regions)
+        values, no_signal = _usable_frames(np.ascontiguousarray(values, float), name, about.regions)
         runs = _runs(values, joined)
         if len(runs) > 1:
             about = replace(
@@ -26,18 +26,22 @@ def from_series(
             )
         scores = runs - runs.mean(axis=1, keepdims=True)
         spread = np.sqrt(np.einsum("ktr,ktr->kr", scores, scores) / runs.shape[1])
-        is_silent |= ~(spread > 1e-12 * abs(runs[:, 0])).all(axis=0) | ~np.isfinite(spread).all(axis=0)
-        scores *= np.where(is_silent, 0, 1 / spread)[:, None]
+        no_signal |= ~(spread > 1e-12 * abs(runs[:, 0])).all(axis=0) | ~np.isfinite(spread).all(axis=0)
+        scores *= np.where(no_signal, 0, 1 / spread)[:, None]
         scores = scores.reshape(values.shape)
         # Rounding keeps equal correlations equal, whichever order the sums were taken in.
         correlations = np.round((scores.T @ scores)[rows, columns] / len(scores), 13)
-        weights.append(np.where(is_silent[rows] | is_silent[columns], np.nan, correlations))
-        silent.append(is_silent)
+        weights.append(np.where(no_signal[rows] | no_signal[columns], np.nan, correlations))
+        lacking.append(no_signal)
         frames.append(len(scores))
         if with_moments:
             moments.append(np.square(scores).T @ np.square(scores) / len(scores))
     return Batch(
-        np.array(weights), np.array(silent), about, np.array(frames), np.array(moments) if moments else None
+        np.array(weights),
+        np.array(lacking),
+        about,
+        np.array(frames),
+        np.array(moments) if moments else None,
     )
 
 
@@ -45,11 +49,11 @@ def _usable_frames(
     values: np.ndarray, name: str, regions: tuple[str, ...] | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Leave out censored frames, which hold no value at all, and find the regions that hold none."""
-    is_silent = np.zeros(values.shape[1], bool)
+    no_signal = np.zeros(values.shape[1], bool)
     if not np.isfinite(values.sum()):
         absent = np.isnan(values)
-        is_silent, is_censored = absent.all(axis=0), absent.all(axis=1)
-        gaps = np.argwhere(~np.isfinite(values) & ~is_silent & ~is_censored[:, None])
+        no_signal, is_censored = absent.all(axis=0), absent.all(axis=1)
+        gaps = np.argwhere(~np.isfinite(values) & ~no_signal & ~is_censored[:, None])
         if len(gaps):
             frame, region = gaps[0]
             raise InputError(
@@ -57,10 +61,10 @@ def _usable_frames(
                 f"{regions[region] if regions else region + 1}.\n"
                 "Fill it in, or blank that whole frame or region."
             )
-        values = np.where(is_silent, 0, values[~is_censored])
+        values = np.where(no_signal, 0, values[~is_censored])
     if len(values) < 2:
         raise InputError(f"{name} has fewer than two frames with values.\nRemove it, or copy it again.")
-    return values, is_silent
+    return values, no_signal
 
 
 def _runs(values: np.ndarray, joined: RunShapes) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...wording import some
 from ..arrays import Context, FileArray
-from ..layout import evidence
+from ..layout import triangles
 from ..layout.survey import ROWS
 from ..limits import BATCH_VALUES, require_regions
 from .batch import Batch
@@ -23,7 +23,7 @@ def measure(stack: FileArray, name: str, context: Context, joined: RunShapes) ->
     for start in range(0, stack.shape[0], size):
         values = stack.take(start, start + size)
         ids = stack.subjects and stack.subjects[start : start + size]
-        about = replace(stack, values=None, header=None, index=None, subjects=ids)
+        about = replace(stack, values=None, header=None, index=None, comments=(), subjects=ids)
         names = [
             name if stack.shape[0] == 1 else f"Subject {start + at + 1} of {name}"
             for at in range(len(values))
@@ -34,8 +34,10 @@ def measure(stack: FileArray, name: str, context: Context, joined: RunShapes) ->
             yield from_series(values, about, names, "ledoit-wolf" in context.graph.connectivity, joined)
         else:
             if stack.kind == "vectors":
-                require_regions(evidence.side_of_triangle(values.shape[1]) or 0, name)
-                values = evidence.unfold(values, str(stack.triangle))
+                require_regions(triangles.n_regions(values.shape[1], str(stack.triangle)) or 0, name)
+                values = triangles.unfold(values, str(stack.triangle))
+                if stack.triangle == "lower" + triangles.WITH_DIAGONAL:
+                    values = triangles.with_whole_diagonal(values)
             _check_regions(about, values.shape[2], name)
             yield from_matrices(values, about, names, context.graph.weights)
 

@@ -17,6 +17,7 @@ FORMATS = {
     "nifti": (".nii",),
 }
 IMAGES = (".nii", ".dtseries.nii")  # These need an atlas.
+TEXTS = ("text", "workbook", "afni", None)  # The formats to which --encoding or --decimal may apply.
 
 
 def format_of(source: Source) -> str | None:

@@ -9,7 +9,7 @@ from ..source import Source
 from ..text import cells
 from ..text.grid import Lines, parse_lines
 
-_PEARSON, _FISHER = "CC", "FZ"
+_PEARSON, _FISHER, _PARTIAL = "CC", "FZ", ("PC", "PCB")
 
 
 def read(source: Source, context: Context) -> list[FileArray]:
@@ -43,5 +43,10 @@ def _matrix(lines: Lines, name: str, wanted: str) -> FileArray:
         raise InputError(f"{name} has no matrix {wanted}.\nChoose from {some(blocks)} with --variable.")
     is_named = len(set(heads[0])) == len(heads[-1]) and not all(map(str.isdecimal, heads[0]))
     values, _ = parse_lines(blocks[wanted], cells.SPACES, len(heads[-1]), 0, name, "point")
-    content = FileArray(values, "matrix", tuple(heads[0 if is_named else -1]), remark=f"matrix {wanted}")
-    return replace(content, scale="fisher") if wanted == _FISHER else content
+    regions = tuple(heads[0 if is_named else -1])
+    content = FileArray(values, "matrix", regions, remark=f"matrix {wanted}", variable=wanted)
+    if wanted == _FISHER:
+        return replace(content, scale="fisher", scale_reason="they are AFNI's FZ")
+    if wanted in _PARTIAL:
+        return replace(content, scale="other", scale_reason=f"AFNI's {wanted} is a partial measure")
+    return content

@@ -1,8 +1,6 @@
 """CIFTI: parcellated series and matrices, and dense series with an atlas on the same grayordinates."""
 
-import logging
 import zlib
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -10,10 +8,8 @@ from nibabel import cifti2
 from scipy import sparse
 
 from ...errors import InputError
-from ...wording import some
 from ..arrays import Context, FileArray, series
 from ..preprocessing import Parcellation
-from ..regions.label_files import networks_in
 from ..source import Source
 from .nifti import open_image
 
@@ -97,41 +93,3 @@ def _parcellate(image: Any, models: cifti2.BrainModelAxis, atlas: Parcellation, 
     signals = np.full((n_frames, len(present)), np.nan)
     signals[:, present] = np.linalg.solve(gram[np.ix_(present, present)], products[present]).T
     return signals
-
-
-def surface_atlas(image: Any, name: str, variable: str | None) -> Parcellation:
-    """The labels of a `.dlabel.nii` (its first map, or the one that `variable` names), or a set of maps."""
-    maps, models = (image.header.get_axis(axis) for axis in (0, 1))
-    if not isinstance(models, cifti2.BrainModelAxis):
-        raise InputError(f"{name} is not an atlas.\nGive a .dlabel.nii, or ICA maps as a .dscalar.nii.")
-    meshes = {str(structure): int(size) for structure, size in models.nvertices.items()}
-    places: dict[str, Any] = {
-        "affine": models.affine,
-        "grayordinates": grayordinate_codes(models),
-        "meshes": meshes,
-    }
-    if not isinstance(maps, cifti2.LabelAxis):
-        values = np.arange(1, image.shape[0] + 1)
-        data = np.nan_to_num(np.asarray(image.dataobj, np.float32).T)
-        return Parcellation("surface maps", data, tuple(map(str, values)), values, **places)
-    titles = list(map(str, maps.name))
-    choices = {
-        **{str(at + 1): at for at in range(len(titles))},
-        **{title: at for at, title in enumerate(titles)},
-    }
-    if (chosen := choices.get(variable or "1")) is None:
-        raise InputError(
-            f"{name} has no label map {variable!r}.\nGive --variable a number or one of {some(titles)}."
-        )
-    if len(titles) > 1:
-        logging.getLogger("netclust").info(
-            "%s has %d label maps; using %r. --variable chooses another.", name, len(titles), titles[chosen]
-        )
-    labels = np.rint(np.nan_to_num(np.asarray(image.dataobj[chosen]))).astype(np.int32)
-    values = np.unique(labels[labels > 0])
-    texts = [str(maps.label[chosen].get(value, (value,))[0]) for value in values.tolist()]
-    times = Counter(texts)
-    names = tuple(
-        f"{text} ({value})" if times[text] > 1 else text for text, value in zip(texts, values, strict=True)
-    )
-    return Parcellation("surface labels", labels, names, values, networks=networks_in(names), **places)

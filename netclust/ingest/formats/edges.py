@@ -30,18 +30,24 @@ def without_attributes(lines: Lines) -> Lines:
     return [(at, _ATTRIBUTES.sub(lambda found: found[1] or "1", line)) for at, line in lines]
 
 
-def by_header(lines: Lines, delimiter: str, name: str, variable: str | None) -> Lines | None:
-    """The ends and weights, between tabs, of a table whose header names them in any order among others."""
+def by_header(
+    lines: Lines, delimiter: str, name: str, variable: str | None
+) -> tuple[Lines, str | None] | None:
+    """The ends and weights, between tabs, of a table whose header names them in any order among others.
+
+    The title of the weights comes with them.
+    """
     last = cells.split(lines[-1][1], delimiter)
     for start, (_, line) in enumerate(lines[:-1][:5], 1):
         titles = cells.split(line.lower(), delimiter)
         if ends := _find_ends(titles, last):
             rows = [[*cells.split(text, delimiter), *[""] * len(titles)] for _, text in lines[start:]]
             chosen = [*ends, *_find_weight(titles, ends, rows, name, variable)]
-            return [
+            edges = [
                 (at, "\t".join(" ".join(row[column].split()) or "n/a" for column in chosen))
                 for (at, _), row in zip(lines[start:], rows, strict=True)
             ]
+            return edges, titles[chosen[2]] if chosen[2:] else None
     return None
 
 

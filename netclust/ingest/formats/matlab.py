@@ -34,10 +34,12 @@ def from_variables(variables: Mapping[str, Any], source: Source, context: Contex
     shapes = {key: shape for key, value in variables.items() if (shape := _shape(value)) is not None}
     if holds_subjects(shapes, context):
         return [FileArray(variables[key], subjects=(key,)) for key in shapes]
-    chosen = variables[choose(shapes, variable, source.name)]
+    variable = choose(shapes, variable, source.name)
+    chosen = variables[variable]
+    first = with_names(chosen[0] if isinstance(chosen, list) else chosen, list(variables), variables.get)
+    first = replace(first, variable=variable)
     if not isinstance(chosen, list):
-        return [with_names(chosen, list(variables), variables.get)]
-    first = with_names(chosen[0], list(variables), variables.get)
+        return [first]
     if first.subjects and len(first.subjects) != len(chosen):
         raise InputError(
             f"{source.name} lists {len(first.subjects)} ids for {len(chosen)} cells.\nMend the list."

@@ -2,7 +2,7 @@
 
 import math
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -87,4 +87,5 @@ def _read_npz(stream: IO[bytes], name: str, context: Context) -> list[FileArray]
     shapes = {key: shape for key, (shape, dtype) in headers.items() if dtype.kind in "biufO"}
     if holds_subjects(shapes, context):
         return [FileArray(load(key), subjects=(key,)) for key in shapes]
-    return [with_names(load(choose(shapes, context.settings.variable, name)), list(headers), load)]
+    key = choose(shapes, context.settings.variable, name)
+    return [replace(with_names(load(key), list(headers), load), variable=key)]

@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -36,11 +36,27 @@ def as_stacked(items: list[Any]) -> Stacked | None:
     return Stacked(items, (len(items), *items[0].shape), items[0].dtype)
 
 
+@dataclass(frozen=True)
+class Samples:
+    """A table with one subject a row, such as scikit-learn hands from one step of a pipeline to the next."""
+
+    table: Any
+    shape: tuple[int, ...]
+
+
+def as_samples(data: Any) -> Any:
+    """What an estimator is fitted to is a cohort, so a lone table cannot be one subject's time series."""
+    is_table = isinstance(data, np.ndarray | pd.DataFrame) and data.ndim == 2
+    return Samples(data, data.shape) if is_table else data
+
+
 def is_graph(value: object) -> bool:
     return "networkx" in sys.modules and isinstance(value, sys.modules["networkx"].Graph)
 
 
 def from_object(value: Any, name: str, variable: str | None) -> FileArray:
+    if isinstance(value, Samples):
+        return replace(from_object(value.table, name, variable), has_subjects_in_rows=True)
     if isinstance(value, Stacked):
         return FileArray(value, subject_axis="first")
     if is_graph(value):
@@ -98,4 +114,6 @@ def from_graph(graph: Any, name: str, variable: str | None, names: dict[Any, str
     nodes = list(names.values())
     if all(map(str.isdecimal, nodes)):
         nodes.sort(key=natural_order)
-    return from_pairs(nodes, list(weights), list(weights.values()), name, "listed")
+    return replace(
+        from_pairs(nodes, list(weights), list(weights.values()), name, "listed"), variable=variable
+    )

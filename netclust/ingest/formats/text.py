@@ -13,7 +13,7 @@ def read(source: Source, context: Context) -> list[FileArray]:
     text, notes = cells.decode(source.read(), source.name, context.settings.encoding)
     content = parse(cells.numbered_lines(text), source, context)
     if not "".join((*(content.header or ()), *(content.index or ()), *(content.regions or ()))).isascii():
-        content = replace(content, notes=notes)
+        content = content.noting(*notes)
     return [content]
 
 
@@ -34,7 +34,7 @@ def parse(numbered: Lines, source: Source, context: Context, delimiter: str | No
     if delimiter == ";" and decimal is None:
         cells.require_decimal_points([line for _, line in lines[:100]], source.name)
     if kind in (None, "edges") and (named := edges.by_header(lines, delimiter, source.name, variable)):
-        return edges.read_edges(named, "\t", source.name, decimal)
+        return replace(edges.read_edges(named[0], "\t", source.name, decimal), variable=named[1])
     is_edge_list = source.ending in edges.ENDINGS and len(cells.split(lines[-1][1], delimiter)) <= 4
     if kind == "edges" or (kind is None and (is_edge_list or edges.looks_like_edges(lines, delimiter))):
         return edges.read_edges(
@@ -43,4 +43,4 @@ def parse(numbered: Lines, source: Source, context: Context, delimiter: str | No
     content = read_grid(lines, comments, delimiter, source.name, decimal)
     if kind is None:
         edges.require_no_edges(content, source.name)
-    return content
+    return replace(content, comments=tuple(comments))

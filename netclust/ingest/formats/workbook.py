@@ -19,7 +19,7 @@ def read(source: Source, context: Context) -> list[FileArray]:
         return parse(lines, source, context, "\t")
 
     if wanted in sheets or (wanted is None and len(sheets) == 1):
-        return [content(wanted or next(iter(sheets)))]
+        return [replace(content(wanted or next(iter(sheets))), variable=wanted)]
     if wanted is None and context.alone and are_ids(sheets):
         return [replace(content(title), subjects=(title,)) for title in sheets]
     raise InputError(f"{source.name} has the sheets {some(sheets)}.\nName one with --variable.")

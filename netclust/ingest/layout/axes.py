@@ -7,22 +7,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, Notice
 from ...wording import shape_of
 from ..arrays import Context, FileArray
 from ..limits import require_subjects
 from ..text.cells import NotNumbers, counts_up, is_number
-from . import evidence
+from . import evidence, triangles
+from .triangles import TRIANGLES, Certainty, Fold, can_fold
 
 LOOKED_AT = 8
-TRIANGLES = (
-    "--triangle upper (numpy.triu_indices, R's lower.tri, MATLAB's squareform), lower-with-diagonal "
-    "(nilearn) or lower (nilearn with discard_diagonal)"
-)
+SHORT_SCAN = 30
 
 
 def as_stack(content: FileArray, name: str, context: Context) -> FileArray:
-    """The content with an axis of subjects, and with its kind. A square that could be either stays None."""
+    """The content with an axis of subjects, and with its kind. A square that could be either stays None.
+
+    `subject_axis` stays None for a lone table.
+    """
     values, settings = content.values, context.settings
     if values.dtype.kind not in "biuf":
         raise NotNumbers(f"{name} holds {values.dtype} values, not real numbers.\nSave it as numbers.")
@@ -34,6 +35,9 @@ def as_stack(content: FileArray, name: str, context: Context) -> FileArray:
             "A subject is a table of frames and regions or a square matrix; a cohort has one more axis."
         )
     asked = "matrix" if settings.kind == "edges" else settings.kind
+    if asked and content.kind and (asked == "timeseries") != (content.kind == "timeseries"):
+        holds = "time series" if content.kind == "timeseries" else "networks"
+        raise InputError(f"--kind {settings.kind} does not fit {name}, which holds {holds}.\nLeave it out.")
     content = replace(content, values=values, kind=content.kind or asked)
     if len(values.shape) == 3:
         stack = _three_axes(content, name, context)
@@ -73,25 +77,24 @@ def _one_subject(content: FileArray, name: str) -> FileArray:
         kind = "timeseries"
     elif kind is None and (evidence.is_matrix(values) or (is_labelled_alike and not counts_up(index))):
         kind = "matrix"
-    return replace(content, values=values[None], kind=kind, subject_axis="first")
+    return replace(content, values=values[None], kind=kind, subject_axis=None)
 
 
 def _as_vectors(content: FileArray, name: str, context: Context) -> FileArray | None:
     """The content as rows of vectorised matrices, if that is what it is."""
     shape, settings = content.values.shape, context.settings
     if len(shape) == 1 or 1 in shape:
-        if not _can_fold(length := math.prod(shape)):
+        if not can_fold(length := math.prod(shape)):
             raise NotNumbers(
                 f"{name} holds a single row or column of {length} numbers, which fill no triangle of a "
                 "matrix.\n"
                 "It may be cut off, or not be a subject. Remove it, or copy it again."
             )
-        return replace(
-            content,
-            values=np.asarray(content.values[...]).reshape(1, -1),
-            kind="vectors",
-            subject_axis="first",
-        )
+        axis = settings.subject_axis if len(shape) == 2 else None
+        values = np.asarray(content.values[...]).reshape((-1, 1) if axis == "last" else (1, -1))
+        return replace(content, values=values, kind="vectors", subject_axis=axis)
+    if content.kind is None and shape[0] == shape[1] and evidence.is_symmetric(content.values[:400, :400]):
+        return None
     axis = content.subject_axis or settings.subject_axis
     if axis is None and len(content.subjects or ()) > 1:
         axis = "first" if len(content.subjects or ()) == shape[0] else "last"
@@ -99,24 +102,58 @@ def _as_vectors(content: FileArray, name: str, context: Context) -> FileArray | 
     options = [
         replace(content, kind="vectors", subject_axis=side, subjects=content.subjects or _as_ids(labels))
         for side, length, labels in (("first", shape[1], content.index), ("last", shape[0], content.header))
-        if axis in (None, side) and _can_fold(length)
+        if axis in (None, side) and can_fold(length)
     ]
-    if not is_stated and not (options and _may_be_cohort(content, context)):
+    for option in _earlier_axis_first(options, context):
+        if (is_stated or _has_rows_as_before(option, context)) and (fold := earlier_fold(option, context)):
+            return folded(option, fold)
+    is_cohort = content.has_subjects_in_rows
+    if not is_stated and not (options and (is_cohort or _may_be_cohort(content, context))):
         return None
-    for option in options:
-        if triangle := evidence.find_triangle(option.take(0, 64), settings.triangle):
-            return replace(option, triangle=triangle)
+    folds = [
+        triangles.find_triangle(option.take(0, triangles.LOOKED_AT), settings.triangle) for option in options
+    ]
+    for least in (Certainty.LIKELY, Certainty.GUESS) if is_stated else (Certainty.LIKELY,):
+        for option, fold in zip(options, folds, strict=True):
+            if fold and fold.certainty >= least:
+                return folded(option, fold)
+    if is_cohort and triangles.side_of_triangle(shape[1]):  # In such a pipeline they usually are nilearn's.
+        return folded(
+            options[0], folds[0] or triangles.likelier_fold(options[0].take(0, triangles.LOOKED_AT), "lower")
+        )
     if is_stated and not options:
         raise InputError(
             f"{name} has the shape {shape_of(shape)}, whose rows fill no matrix or triangle of one.\n"
             "Check --kind and --subject-axis."
         )
-    if not is_stated and evidence.side_of_triangle(shape[1]) and shape[1] > shape[0]:
+    if not is_stated and triangles.side_of_triangle(shape[1]) and shape[1] > shape[0]:
         raise InputError(
             f"{name} ({shape_of(shape)}) may be one subject's time series, or one vectorised matrix a row.\n"
             f"Say --kind timeseries, or give the order of the values: {TRIANGLES}."
         )
     return options[0] if is_stated else None
+
+
+def folded(vectors: FileArray, fold: Fold) -> FileArray:
+    return replace(vectors, triangle=fold.name).noting(*fold.notes(vectors.shape[1]))
+
+
+def earlier_fold(vectors: FileArray, context: Context) -> Fold | None:
+    """The fold of the cohort's vectors, if new subjects' are as long and the user names no other."""
+    triangle = context.earlier and context.earlier.triangle
+    if triangle and not context.settings.triangle:
+        return Fold(triangle) if triangles.n_regions(vectors.shape[1], triangle) in context.expected else None
+    return None
+
+
+def _has_rows_as_before(vectors: FileArray, context: Context) -> bool:
+    """Whether new subjects' vectors could not as well be the regions of one scan."""
+    return vectors.shape[0] not in context.expected or not evidence.is_time([vectors.take(0, 400).T])
+
+
+def _earlier_axis_first(options: list[FileArray], context: Context) -> list[FileArray]:
+    axis = context.earlier and context.earlier.subject_axis
+    return sorted(options, key=lambda option: option.subject_axis != axis)
 
 
 def _as_ids(labels: tuple[str, ...] | None) -> tuple[str, ...] | None:
@@ -134,16 +171,14 @@ def _may_be_cohort(content: FileArray, context: Context) -> bool:
     return not (is_named or set(shape) & set(context.expected) or evidence.is_time([corner]))
 
 
-def _can_fold(length: int) -> bool:
-    return evidence.side_of_triangle(length) is not None or (length > 8 and math.isqrt(length) ** 2 == length)
-
-
 def _three_axes(content: FileArray, name: str, context: Context) -> FileArray:
     shape = content.values.shape
     axis = content.subject_axis or context.settings.subject_axis
     options = [replace(content, subject_axis=side) for side in ("first", "last") if axis in (None, side)]
     if content.subjects is not None:
         options = [option for option in options if option.shape[0] == len(content.subjects)] or options
+    if len(options) > 1 and context.expected:
+        options = _fitting_earlier(options, context)
     squares = [option for option in options if option.shape[1] == option.shape[2]]
     if content.kind != "timeseries":
         tests = (evidence.is_symmetric, evidence.is_matrix, lambda _: content.kind == "matrix")
@@ -164,6 +199,18 @@ def _three_axes(content: FileArray, name: str, context: Context) -> FileArray:
     return replace(chosen, kind=content.kind or (None if is_square else "timeseries"))
 
 
+def _fitting_earlier(options: list[FileArray], context: Context) -> list[FileArray]:
+    """The axis of the cohort's own stack if it leaves the cohort's regions, or else any axis that does."""
+    fitting = [option for option in options if set(option.shape[1:]) & set(context.expected)]
+    earlier = context.earlier
+    for option in fitting:
+        if earlier and option.subject_axis == earlier.subject_axis:
+            sizes = {"regions-in-rows": option.shape[1:2], "regions-in-columns": option.shape[2:]}
+            if set(sizes.get(earlier.orientation or "", option.shape[1:])) <= set(context.expected):
+                return [option]
+    return fitting or options
+
+
 def _series_stack(first: FileArray, last: FileArray, *, name: str) -> FileArray:
     """Subjects come first, as in (n, frames, R), unless the first axis behaves as frames or regions do."""
     values = np.asarray(first.values[:200, :400, :200], float)
@@ -172,11 +219,8 @@ def _series_stack(first: FileArray, last: FileArray, *, name: str) -> FileArray:
         _require_outer_subjects(values, name)
         return last
     if evidence.is_time(by_first):  # The regions are the axis along which signals are correlated.
-        return (
-            last
-            if evidence.coupling([table.T for table in by_last]) > 2 * evidence.coupling(by_first)
-            else first
-        )
+        ratio = evidence.coupling([table.T for table in by_last]) / evidence.coupling(by_first)
+        return last if ratio > 2 else first if ratio < 1 / evidence.COUPLED else _guessed(first)
     has_regions_between = (
         evidence.coupling([table - np.nan_to_num(table).mean(axis=1, keepdims=True) for table in by_last]) > 3
     )
@@ -184,7 +228,17 @@ def _series_stack(first: FileArray, last: FileArray, *, name: str) -> FileArray:
         _require_outer_subjects(values.T, name)
     elif has_regions_between:
         raise _unclear_axis(name, first.shape)
+    elif first.shape[0] >= SHORT_SCAN and evidence.coupling(by_first) < evidence.COUPLED:
+        return _guessed(first)
     return first
+
+
+def _guessed(stack: FileArray) -> FileArray:
+    message = (
+        f"An array of {shape_of(stack.shape)} was taken to hold {stack.shape[0]:,} subjects on its first "
+        "axis, which its values do not confirm"
+    )
+    return stack.noting(Notice(message, "To settle it, say --subject-axis first or --subject-axis last."))
 
 
 def _require_outer_subjects(values: np.ndarray, name: str) -> None:

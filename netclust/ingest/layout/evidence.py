@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 _LARGEST = 400  # Rows and columns that are looked at.
-WITH_DIAGONAL = "-with-diagonal"
+COUPLED = 1.25  # The `coupling` above which columns are correlated beyond chance.
 
 
 def is_matrix(values: np.ndarray) -> bool:
@@ -86,106 +86,4 @@ def is_network(arrays: Sequence[np.ndarray]) -> bool:
     for values in map(_standardised, arrays):
         if values.size:
             innovations.append(values[1:] - np.mean(values[1:] * values[:-1]) * values[:-1])
-    return coupling(innovations) > 1.25
-
-
-def side_of_triangle(length: int) -> int | None:
-    """R, if `length` is R (R − 1) / 2."""
-    side = (1 + math.isqrt(1 + 8 * length)) // 2
-    return side if side * (side - 1) // 2 == length and side > 2 else None
-
-
-def unfold(vectors: np.ndarray, triangle: str) -> np.ndarray:
-    """(m, R, R) matrices from their "upper" or "lower" triangles, by rows, or from all values ("full").
-
-    With `WITH_DIAGONAL` after the name, the triangle includes the diagonal.
-    """
-    if triangle == "full":
-        side = math.isqrt(vectors.shape[1])
-        return vectors.reshape(-1, side, side)
-    offset = int(not triangle.endswith(WITH_DIAGONAL))
-    side = (side_of_triangle(vectors.shape[1]) or 0) - 1 + offset
-    is_upper = triangle.startswith("upper")
-    rows, columns = np.triu_indices(side, offset) if is_upper else np.tril_indices(side, -offset)
-    matrices = np.zeros((len(vectors), side, side), vectors.dtype)
-    matrices[:, rows, columns] = matrices[:, columns, rows] = vectors
-    return matrices
-
-
-def find_triangle(vectors: np.ndarray, order: str | None = None) -> str | None:
-    """How (m, L) vectors fold into matrices, in the terms of `unfold`; None if the values do not tell."""
-    vectors = vectors.astype(float)
-    length = vectors.shape[1]
-    if (
-        math.isqrt(length) ** 2 == length
-        and length > 8
-        and all(map(is_symmetric, unfold(vectors[:3], "full")))
-    ):
-        return "full"
-    if side_of_triangle(length) is None:
-        return None
-    if order and order.endswith(WITH_DIAGONAL):
-        return order
-    orders = [order] if order else ["upper", "lower"]
-    known = np.nan_to_num(vectors, posinf=1e30)
-    constant = [name for name in orders if _has_diagonal(unfold(known, name + WITH_DIAGONAL))]
-    if len(constant) == 1:
-        return constant[0] + WITH_DIAGONAL
-    known = np.nan_to_num(vectors, posinf=0, neginf=0)
-    groups = np.array([part.mean(axis=0) for part in np.array_split(known, min(len(known), 16))])
-    folds = [_with_or_without_diagonal(groups, name) for name in orders]
-    if order:
-        return folds[0]
-    for fold, other in (folds, folds[::-1]):
-        if _least_gain(groups, fold, other) > 0.15 and (side_of_triangle(length) or 0) > 9:
-            return fold if fold.endswith(WITH_DIAGONAL) or not _may_hold_variances(groups, fold) else None
-    return None
-
-
-def _least_gain(vectors: np.ndarray, fold: str, other: str) -> float:
-    """How much more structure one fold shows than another, less three standard errors.
-
-    Folded in the wrong way a network looks more like noise: its leading eigenvalues are less marked.
-    """
-    gains = np.log(_structure(unfold(vectors, fold)) / _structure(unfold(vectors, other)))
-    return gains.mean() - (3 * gains.std() / math.sqrt(len(gains)) if len(gains) > 3 else 0.15)
-
-
-def _with_or_without_diagonal(vectors: np.ndarray, order: str) -> str:
-    """A triangle with its diagonal is as long as one of R + 1 regions without.
-
-    Neighbouring regions that are alike in everybody can pass for a diagonal, but their variation does not.
-    """
-    versions = (vectors, vectors - vectors.mean(axis=0))
-    has_diagonal = len(vectors) > 3 and all(
-        _least_gain(version, order + WITH_DIAGONAL, order) > 0.03 for version in versions
-    )
-    return order + WITH_DIAGONAL * has_diagonal
-
-
-def _may_hold_variances(vectors: np.ndarray, order: str) -> bool:
-    """Whether vectors could be covariances with their diagonal, which nilearn divides by √2."""
-    matrices = unfold(vectors, order + WITH_DIAGONAL)
-    diagonal = matrices.diagonal(axis1=1, axis2=2)
-    bounds = 2 * diagonal[:, :, None] * diagonal[:, None, :]
-    return bool(diagonal.min() > 0 and vectors.max() > 1 and (np.square(matrices) <= bounds).all())
-
-
-def _has_diagonal(matrices: np.ndarray) -> bool:
-    """Whether the diagonal holds one value, which is rare elsewhere. Regions without signal hold 0."""
-    diagonal = matrices.diagonal(axis1=1, axis2=2)
-    value = np.median(diagonal)
-    if not (np.isclose(diagonal, value) | (diagonal == 0)).all():
-        return False
-    elsewhere = (np.isclose(matrices, value).sum() - np.isclose(diagonal, value).sum()) / matrices.size
-    return bool(elsewhere < 0.05 or max(elsewhere, 1e-9) ** diagonal.shape[1] < 1e-6)
-
-
-def _structure(matrices: np.ndarray) -> np.ndarray:
-    """Σλ⁴ / (Σλ²)² of each matrix, once the mean of its off-diagonal values is removed."""
-    side = matrices.shape[1]
-    pairs = matrices * (1 - np.eye(side))
-    centred = (pairs - pairs.sum(axis=(1, 2), keepdims=True) / (side * (side - 1))) * (1 - np.eye(side))
-    return (np.square(centred @ centred).sum(axis=(1, 2)) + 1e-300) / (
-        np.square(centred).sum(axis=(1, 2)) ** 2 + 1e-300
-    )
+    return coupling(innovations) > COUPLED

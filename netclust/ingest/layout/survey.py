@@ -1,20 +1,20 @@
 """What single files leave open and a cohort settles: where the regions are, and how vectors fold."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, Notice
 from ...wording import shape_of
 from ..arrays import Context, FileArray
 from ..text.cells import NotNumbers, counts_up
-from . import evidence
-from .axes import LOOKED_AT, TRIANGLES, names_regions
+from . import evidence, triangles
+from .axes import LOOKED_AT, SHORT_SCAN, earlier_fold, folded, names_regions
+from .triangles import TRIANGLES, Fold
 
 COLUMNS, ROWS = "regions-in-columns", "regions-in-rows"
-SHORT_SCAN = 30
+_SETTLE = f"--orientation {COLUMNS} or --orientation {ROWS}"
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,9 @@ class Layout:
     """What a sample of the files says of all of them."""
 
     orientation: str | None = None
-    triangle: str | None = None
+    fold: Fold | None = None
     has_series: bool = False
+    doubt: Notice | None = None  # Of the orientation.
 
 
 def _stated_orientation(stack: FileArray, context: Context) -> str | None:
@@ -34,32 +35,50 @@ def _stated_orientation(stack: FileArray, context: Context) -> str | None:
         return COLUMNS if by_header else ROWS
     sizes = (len(stack.regions),) if stack.regions else context.expected
     fits_rows, fits_columns = (size in sizes for size in stack.shape[1:])
+    if fits_rows and fits_columns and context.earlier:
+        return context.earlier.orientation
     return None if fits_rows == fits_columns else COLUMNS if fits_columns else ROWS
 
 
-def survey(sample: Sequence[tuple[str, FileArray]], context: Context, by_convention: bool) -> Layout:
-    """Settle what single files leave open. With `by_convention`, series are frames × regions if in doubt."""
+def survey(sample: Sequence[tuple[str, FileArray]], context: Context, convention: str | None) -> Layout:
+    """Settle what single files leave open.
+
+    Where the values leave a doubt, series are frames × regions by the `convention` of their "producer", which
+    is a fact, or by that of "python", which is a habit.
+    """
     series = [(name, stack) for name, stack in sample if stack.kind == "timeseries"]
     has_series = 2 * len(series) > len(sample)
     stated = [_stated_orientation(stack, context) for _, stack in series]
-    orientation = next(filter(None, stated), COLUMNS)
+    orientation, doubt = next(filter(None, stated), COLUMNS), None
     if has_series and not any(stated):
         arrays = [values for _, stack in series for values in stack.take(0, LOOKED_AT)]
-        orientation = _find_orientation(arrays, series[0][0], by_convention)
-    triangle = None
-    if vectors := [(name, stack) for name, stack in sample if stack.kind == "vectors" and not stack.triangle]:
-        name, shape = vectors[len(vectors) // 2][0], vectors[len(vectors) // 2][1].shape
-        rows = np.concatenate([stack.take(0, 64) for _, stack in vectors if stack.shape[1] == shape[1]])
-        triangle = evidence.find_triangle(rows, context.settings.triangle)
-        if triangle is None and 2 * len(vectors) > len(sample):
-            raise InputError(
-                f"{name} holds vectors of {shape[1]} values, which do not show how they fold into a matrix.\n"
-                f"Say {TRIANGLES}."
-            )
-    return Layout(orientation, triangle, has_series)
+        orientation, doubt = _find_orientation(arrays, series[0][0], convention)
+    has_series |= bool(context.earlier and context.earlier.kind == "timeseries")
+    return Layout(orientation, _find_fold(sample, context), has_series, doubt)
 
 
-def _find_orientation(arrays: list[np.ndarray], name: str, by_convention: bool) -> str:
+def _find_fold(sample: Sequence[tuple[str, FileArray]], context: Context) -> Fold | None:
+    vectors = [(name, stack) for name, stack in sample if stack.kind == "vectors" and not stack.triangle]
+    if not vectors:
+        return None
+    name, usual = vectors[len(vectors) // 2]
+    length = usual.shape[1]
+    rows = [stack.take(0, triangles.LOOKED_AT) for _, stack in vectors if stack.shape[1] == length]
+    fold = earlier_fold(usual, context) or triangles.find_triangle(
+        np.concatenate(rows), context.settings.triangle
+    )
+    if fold is None and 2 * len(vectors) > len(sample):
+        raise InputError(
+            f"{name} holds vectors of {length} values, which do not show how they fold into a matrix.\n"
+            f"Say {TRIANGLES}."
+        )
+    return fold
+
+
+def _find_orientation(
+    arrays: list[np.ndarray], name: str, convention: str | None
+) -> tuple[str, Notice | None]:
+    """The orientation, and a warning if it is a guess."""
     heights, widths = np.array([values.shape for values in arrays]).T
     transposed = [values.T for values in arrays]
     down, across = evidence.ordering(arrays), evidence.ordering(transposed)
@@ -67,27 +86,37 @@ def _find_orientation(arrays: list[np.ndarray], name: str, by_convention: bool) 
     heights_vary = len(set(heights)) > 2 and len(set(widths)) == 1
     widths_vary = len(set(widths)) > 2 and len(set(heights)) == 1
     is_tall = np.median(heights) > np.median(widths)
+    is_short = widths.max() < 2 * SHORT_SCAN  # Too few to be the frames of a usual scan.
+    doubt: Notice | None = Notice(
+        f"Tables such as {heights[0]} × {widths[0]} were taken as {heights[0]} frames of {widths[0]} "
+        "regions, which neither their shapes nor their values confirm",
+        f"To settle it, say {_SETTLE}.",
+    )
+    if convention == "producer" or (is_tall and (is_short or convention == "python")):
+        doubt = None
     if down > max(0.5, across) or heights_vary:
-        return COLUMNS
+        return COLUMNS, None
     if across > 0.5:
         # Columns that vary smoothly may also be regions in the order of their places, as in simulations.
-        is_short, is_network = widths.max() < 2 * SHORT_SCAN, evidence.is_network(transposed)
-        if not is_network and not widths_vary and (by_convention or (is_tall and is_short)):
-            return COLUMNS
+        is_network = evidence.is_network(transposed)
+        if not is_network and not widths_vary and (convention or (is_tall and is_short)):
+            return COLUMNS, doubt
         if across > down + 0.1 and (widths_vary or not is_tall or (is_network and not is_short)):
-            return ROWS
+            return ROWS, None
     elif widths_vary and widths.min() >= SHORT_SCAN:
-        return ROWS
-    elif by_convention or is_tall:
-        return COLUMNS
+        return ROWS, None
+    elif convention or is_tall:
+        return COLUMNS, doubt
     raise InputError(
         f"{name} has {heights[0]} rows and {widths[0]} columns, and neither the cohort's shapes nor its "
-        f"values show which are the regions.\nSay --orientation {COLUMNS} or --orientation {ROWS}."
+        f"values show which are the regions.\nSay {_SETTLE}."
     )
 
 
 def settle(stack: FileArray, layout: Layout, name: str, context: Context) -> FileArray:
     """Complete a stack with what the cohort says, and find the names of its regions."""
+    if stack.kind is None and context.earlier and context.earlier.kind == "matrix":
+        stack = replace(stack, kind="matrix")
     if stack.kind is None and not layout.has_series:
         raise InputError(
             f"{name} is square ({shape_of(stack.shape[1:])}) but not symmetric, so it may be a time series "
@@ -95,18 +124,16 @@ def settle(stack: FileArray, layout: Layout, name: str, context: Context) -> Fil
             "Say --kind timeseries, or --kind matrix to average the two directions."
         )
     if stack.kind == "vectors":
-        triangle = stack.triangle or layout.triangle
-        length = stack.shape[1]
-        if not triangle or not (
-            math.isqrt(length) ** 2 == length if triangle == "full" else evidence.side_of_triangle(length)
-        ):
+        fold, length = Fold(stack.triangle) if stack.triangle else layout.fold, stack.shape[1]
+        if not fold or not triangles.n_regions(length, fold.name):
             raise NotNumbers(
                 f"{name} holds {length} numbers in a row, unlike the others.\nRemove it, or copy it again."
             )
-        return replace(stack, triangle=triangle)
+        return folded(stack, fold)
     if stack.kind == "matrix":
         labels = [names for names in (stack.header, stack.index) if names]
         return replace(stack, regions=stack.regions or min(labels, key=counts_up, default=None))
-    orientation = _stated_orientation(stack, context) or layout.orientation
+    if not (orientation := _stated_orientation(stack, context)):
+        orientation, stack = layout.orientation, stack.noting(layout.doubt) if layout.doubt else stack
     regions = stack.regions or (stack.index if orientation == ROWS else stack.header)
     return replace(stack, kind="timeseries", orientation=orientation, regions=regions)

@@ -50,7 +50,13 @@ def _matrices(variables: Mapping[str, Any], name: str) -> FileArray:
         if all(place.shape == (3,) for place in own) and not why_not_mni(np.array(own, float)):
             coords = np.array(own, float)
     return FileArray(
-        values[:, columns], "matrix", sources, subject_axis="last", scale="fisher", coords=coords
+        values[:, columns],
+        "matrix",
+        sources,
+        subject_axis="last",
+        scale="fisher",
+        coords=coords,
+        variable="Z",
     )
 
 

@@ -86,7 +86,7 @@ def read_atlas(atlas: Any, variable: str | None = None) -> Parcellation:
             atlas = nibabel.load(path)
         require_memory(8 * np.prod(atlas.shape, dtype=float), name)
         if isinstance(atlas, nibabel.Cifti2Image):
-            from ..formats.cifti import surface_atlas
+            from .surface_atlas import surface_atlas
 
             parcellation = surface_atlas(atlas, name, variable)
         else:

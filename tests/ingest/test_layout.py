@@ -1,0 +1,81 @@
+"""Orientation, subject axis and triangle: a guess is warned of, and what was settled is kept."""
+
+import numpy as np
+import pytest
+from ingest.cohorts import assert_graphs, correlations, graphs_of, load, said, scans, strongest, write_all
+from nilearn.connectome import ConnectivityMeasure, sym_matrix_to_vec
+
+from netclust import InputError
+from netclust.ingest.formats.objects import as_samples
+
+
+def test_a_guessed_orientation_is_warned_of(rng):
+    series = np.array(scans(rng, 3, frames=100, regions=30, memory=0))
+    turned = series.transpose(0, 2, 1)
+    assert 'orientation="regions-in-rows"' in said(load(turned))
+    cohort = load(turned, orientation="regions-in-rows")
+    assert said(cohort) == ""
+    assert_graphs(cohort, graphs_of(series))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_strong_pairs_of_neighbours_do_not_turn_the_triangle(seed):
+    rng = np.random.default_rng(seed)
+    series = rng.normal(size=(30, 200, 2)) @ rng.normal(size=(30, 2, 16)) + 2 * rng.normal(size=(30, 200, 16))
+    series[..., ::2] += series[..., 1::2]
+    measure = ConnectivityMeasure(kind="partial correlation", standardize="zscore_sample")
+    matrices = measure.fit_transform(list(series))
+    assert_graphs(load(sym_matrix_to_vec(matrices, discard_diagonal=True)), strongest(matrices))
+
+
+def test_a_triangle_that_few_values_cannot_prove_is_warned_of(rng):
+    matrices = correlations(scans(rng, 12, regions=6))
+    vectors = 7 * matrices[:, *np.triu_indices(6, 1)]
+    assert 'triangle="upper"' in said(load(as_samples(vectors)))
+    assert "triangle" not in said(load(as_samples(vectors), triangle="upper"))
+
+
+def test_new_subjects_are_read_as_the_cohort_was(tmp_path, rng):
+    series = np.array(scans(rng, 6, frames=40, regions=40, memory=0))
+    np.savez(tmp_path / "a.npz", rest=series.T, task=series.T**2)
+    np.savez(tmp_path / "b.npz", rest=series.T[..., :2], task=series.T[..., :2] ** 2)
+    stated = {"variable": "rest", "kind": "timeseries", "orientation": "regions-in-rows"}
+    load(tmp_path / "a.npz", subject_axis="last", **stated).save(tmp_path / "cohort.h5")
+    assert_graphs(load(tmp_path / "b.npz", like=load(tmp_path / "cohort.h5")), graphs_of(series[:2]))
+
+
+@pytest.mark.parametrize("n_new", [1, 3])
+def test_new_vectors_fold_as_the_cohorts_did(rng, n_new):
+    vectors = rng.random((8, 190))
+    cohort = load(vectors, triangle="lower")
+    assert_graphs(load(vectors[:n_new], like=cohort), cohort.adjacency[:n_new])
+
+
+def test_an_inferred_layout_is_kept(rng):
+    reading = load(sym_matrix_to_vec(correlations(scans(rng, 12, regions=20)))).preprocessing.reading
+    assert (reading.kind, reading.subject_axis, reading.triangle) == (
+        "vectors",
+        "first",
+        "lower-with-diagonal",
+    )
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"variable": "fc"},
+        {"orientation": "regions-in-rows"},
+        {"subject_axis": "last"},
+        {"triangle": "lower"},
+        {"first_node": 0},
+    ],
+)
+def test_an_option_without_effect_is_an_error(tmp_path, rng, option):
+    with pytest.raises(InputError, match=f"cannot be read with {next(iter(option))}="):
+        load(write_all(tmp_path, correlations(scans(rng))), **option)
+
+
+@pytest.mark.parametrize("option", [{"decimal": "comma"}, {"encoding": "cp1250"}])
+def test_options_for_text_need_text(rng, option):
+    with pytest.raises(InputError, match="it is not text"):
+        load(scans(rng), **option)
