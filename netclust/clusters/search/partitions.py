@@ -8,7 +8,7 @@ from ..features.space import FeatureSpace
 from ..limits import SMALLEST_CLUSTER
 from .border import objection
 from .discriminant import Discriminant, indicators
-from .proposals import halvings, patches
+from .proposals import halvings, patches, self_trained
 
 _REASSIGNMENTS = 3
 _MOST_PATCHES = 50
@@ -60,7 +60,7 @@ class Search:
         return None if done.all() else np.flatnonzero(groups.labels == done.argmin())
 
     def _divide(self, groups: Discriminant, members: np.ndarray) -> Discriminant:
-        for parts in self._proposals(members):
+        for parts in self._proposals(groups, members):
             labels = groups.labels.copy()
             labels[members] = len(groups) + parts
             divided = self._join(self._tidy(groups.relabelled(labels)), fewest=len(groups))
@@ -68,9 +68,11 @@ class Search:
                 return divided
         return groups
 
-    def _proposals(self, members: np.ndarray) -> Iterator[np.ndarray]:
+    def _proposals(self, groups: Discriminant, members: np.ndarray) -> Iterator[np.ndarray]:
         points = self.space.leading(members, 60)
         if points.shape[1]:
+            if self.space.kind == "tangent":
+                yield from self_trained(groups, members, points, 2, self.rng)
             yield from self._halvings(points)
             most = _MOST_PATCHES if len(members) == len(self.space) else 8
             yield patches(points, min(most, max(2, len(members) // 4)), self.rng)

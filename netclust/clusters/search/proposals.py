@@ -1,12 +1,15 @@
-"""Proposals for dividing a group, from its leading principal scores."""
+"""Proposals for dividing a group, from its leading principal scores and its held-out scores."""
 
 import numpy as np
 from scipy.special import expit
 
 from ...kmeans import kmeans
+from ..features.nuisance import basis_of
 from ..limits import SMALLEST_CLUSTER
+from .discriminant import Discriminant, indicators
 
 _MIXTURE_STEPS = 25
+_TRAINING_STEPS = 15
 _LLOYD_STEPS = 6
 
 
@@ -37,9 +40,49 @@ def halvings(points: np.ndarray, most: int, rng: np.random.Generator) -> list[np
         weights = expit(np.clip(odds, -30, 30))
     # The likelihood of the split itself, which prefers a clean one to a mere skew.
     fit = share * np.log(share) + (1 - share) * np.log1p(-share) - np.log(within) / 2
+    return _distinct(weights > 0.5, fit, most)
+
+
+def self_trained(
+    groups: Discriminant, members: np.ndarray, points: np.ndarray, most: int, rng: np.random.Generator
+) -> list[np.ndarray]:
+    """The `most` widest distinct splits of `members` that a ridge discriminant teaches itself.
+
+    Soft labels give held-out scores, and two Gaussians on those give the next labels. This gathers a
+    difference that is spread thinly over many axes. The starts halve the leading scores `points`.
+    """
+    structure, count = groups.space.structure, len(members)
+    product = groups.product[members]
+    explained = product @ np.linalg.solve(indicators(groups.labels).T @ groups.product, product.T)
+    residual = (groups.space.inverse[np.ix_(members, members)] - explained).astype(np.float32)
+    if structure.blocks is None:
+        residual /= np.maximum(residual.diagonal(), 1e-30)[:, None]
+    else:
+        for rows in structure.subset(members).folds:
+            own = residual[rows[:, :, None], rows[:, None]]
+            residual[rows] = np.linalg.pinv(own, 1e-5, hermitian=True) @ residual[rows]
+    covariates = None if structure.covariates is None else basis_of(structure.covariates[members])
+
+    mixed = points[:, :6] @ rng.standard_normal((min(6, points.shape[1]), 20))
+    weights = (np.hstack([points[:, :12], mixed]) > 0).astype(np.float32)
+    for _ in range(_TRAINING_STEPS):
+        scores = weights - residual @ weights
+        scores -= scores.mean(0)
+        if covariates is not None:  # They predict a split along themselves perfectly.
+            scores -= covariates @ (covariates.T @ scores)
+        share = np.clip(weights.mean(0), 1 / count, 1 - 1 / count)
+        delta = np.maximum((scores * weights).sum(0) / (count * share * (1 - share)), 0)
+        within = np.maximum(scores.var(0) - share * (1 - share) * delta**2, 1e-6)
+        odds = delta * (scores - (0.5 - share) * delta) / within + np.log(share / (1 - share))
+        weights = expit(np.clip(odds, -30, 30))
+    return _distinct(weights > 0.5, delta**2 / within, most)
+
+
+def _distinct(sides: np.ndarray, merits: np.ndarray, most: int) -> list[np.ndarray]:
+    """The best columns of `sides` that differ from one another, each marking its smaller part."""
     found: list[np.ndarray] = []
-    for side in (weights > 0.5).T[np.argsort(-fit, kind="stable")]:
-        side = side if 2 * side.sum() <= count else ~side
+    for side in sides.T[np.argsort(-merits, kind="stable")]:
+        side = side if 2 * side.sum() <= len(side) else ~side
         is_new = all((side & other).sum() < 0.7 * (side | other).sum() for other in found)
         if side.sum() >= SMALLEST_CLUSTER and is_new:
             found.append(side)
