@@ -9,7 +9,7 @@ from pathlib import Path
 
 from netclust.errors import InputError
 from netclust.estimators.defaults import TABLES
-from netclust.families.settings import LAPLACE_SCALE, TABLE_FAMILIES
+from netclust.families.settings import LAPLACE_SCALE, TABLE_FAMILIES, TABLE_FAMILY
 
 from . import sampling_options as options
 
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     family = parser.add_argument_group("components")
     family.add_argument(
-        "--family", choices=TABLE_FAMILIES, default=TABLE_FAMILIES[0], help="their law (default: %(default)s)"
+        "--family", choices=TABLE_FAMILIES, default=TABLE_FAMILY, help="their law (default: %(default)s)"
     )
     family.add_argument(
         "--scale",
@@ -45,10 +45,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from netclust import GaussianMixture, LaplaceMixture
+    from netclust.estimators.continuous import mixture_of
     from netclust.estimators.observations import read_observations
 
-    model = {"gaussian": GaussianMixture, "laplace": LaplaceMixture}[arguments.family]()
+    model = mixture_of(arguments.family)
     if arguments.scale is not None and not hasattr(model, "scale"):
         raise InputError(f"--scale has no effect on the {arguments.family} family.\nLeave it out.")
     options.configured(model, arguments)

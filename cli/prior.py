@@ -8,7 +8,7 @@ import json
 from typing import Any
 
 from netclust.errors import InputError, require_whole
-from netclust.priors.settings import PRIORS
+from netclust.priors.settings import PRIOR
 
 from .sampling_options import add_prior_options
 
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--new needs --sizes, the blocks that the new subjects may join.")
     options = ("alpha", "epsilon", "p_tilde", "discount", "p_tilde_prior")
     given = {name: value for name in options if (value := getattr(arguments, name)) is not None}
-    prior = make_prior(arguments.prior or PRIORS[0], arguments.n, **given)
+    prior = make_prior(arguments.prior or PRIOR, arguments.n, **given)
     for notice in prior.notices:
         notice.warn()
     mean, variance = prior.components_moments()

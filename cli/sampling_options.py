@@ -8,7 +8,7 @@ from typing import Any
 from netclust.clusters.limits import FEATURES
 from netclust.estimators.defaults import CHAINS, THIN, Length
 from netclust.families.probit.settings import KERNELS, ProbitSettings
-from netclust.priors.settings import ALPHA, EPSILON_EXPONENT, P_TILDE, PRIORS
+from netclust.priors.settings import ALPHA, EPSILON_EXPONENT, P_TILDE, PRIOR, PRIORS
 from netclust.sampler.settings import KMEANS_CENTRES, SAMPLERS, STARTS
 
 # The estimators' settings whose options have another name.
@@ -20,8 +20,7 @@ def add_prior_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--prior",
         choices=PRIORS,
-        help="quasi-Bernoulli, Dirichlet process, Pitman-Yor, or mixture of finite mixtures "
-        f"(default: {PRIORS[0]})",
+        help=f"{'; '.join(f'{name}: {entry.title}' for name, entry in PRIORS.items())} (default: {PRIOR})",
     )
     group.add_argument(
         "--alpha", type=float, help=f"concentration (default: {ALPHA:g}; for dp and py, calibrated to qb)"

@@ -9,31 +9,31 @@ from .compiled import kernel
 LOG_2PI = math.log(2 * math.pi)
 
 
-@kernel
+@kernel(inner=True)
 def log_add(a: float, b: float) -> float:
     """log(exp(a) + exp(b))."""
     high, low = max(a, b), min(a, b)
     return high if low == -np.inf or high == np.inf else high + math.log1p(math.exp(low - high))
 
 
-@kernel
+@kernel(inner=True)
 def log_beta(a: float, b: float) -> float:
     return math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
 
 
-@kernel
+@kernel(inner=True)
 def draw_index(count: int, rng: np.random.Generator) -> int:
     """Uniform on 0, ..., count − 1."""
     return min(int(rng.random() * count), count - 1)
 
 
-@kernel
+@kernel(inner=True)
 def accepts(log_ratio: float, rng: np.random.Generator) -> bool:
     """The Metropolis–Hastings decision; NaN rejects."""
     return math.log(rng.random()) < log_ratio
 
 
-@kernel(vector=True)
+@kernel(vector=True, inner=True)
 def cholesky(matrix: np.ndarray) -> bool:
     """Overwrite the lower triangle of `matrix` with L, where matrix = L Lᵀ. False if there is no such L."""
     for row in range(len(matrix)):
@@ -50,7 +50,7 @@ def cholesky(matrix: np.ndarray) -> bool:
     return True
 
 
-@kernel(vector=True)
+@kernel(vector=True, inner=True)
 def solve_lower(lower: np.ndarray, vector: np.ndarray) -> None:
     """Overwrite `vector` with L⁻¹ vector."""
     for row in range(len(vector)):
@@ -60,7 +60,7 @@ def solve_lower(lower: np.ndarray, vector: np.ndarray) -> None:
         vector[row] = rest / lower[row, row]
 
 
-@kernel(vector=True)
+@kernel(vector=True, inner=True)
 def solve_lower_transposed(lower: np.ndarray, vector: np.ndarray) -> None:
     """Overwrite `vector` with L⁻ᵀ vector."""
     for row in range(len(vector) - 1, -1, -1):

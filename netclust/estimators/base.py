@@ -26,7 +26,7 @@ from ..posterior.draws import Posterior
 from ..posterior.partition import Components, summarise_partitions
 from ..priors.base import PartitionPrior
 from ..priors.choose import make_prior
-from ..priors.settings import P_TILDE, PRIORS
+from ..priors.settings import P_TILDE, PRIOR
 from ..results.exports import strict, summary
 from ..results.folder import INPUTS, RunFolder
 from ..results.notices import components_posterior, sampling_notices
@@ -78,7 +78,7 @@ class MixtureEstimator(ClusterMixin, BaseEstimator):
     The settings are described under `NetworkMixture`.
     """
 
-    prior: str = PRIORS[0]
+    prior: str = PRIOR
     alpha: float | None = None
     epsilon: float | None = None
     p_tilde: float = P_TILDE

@@ -1,16 +1,16 @@
-"""The paper's Gaussian and Laplace mixtures."""
+"""Mixtures of the registered families of tables, among them the paper's Gaussian and Laplace ones."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from ..errors import require_whole
-from ..families.gaussian import GaussianFamily
+from ..errors import require_choice, require_whole
 from ..families.laplace import LaplaceFamily
-from ..families.settings import LAPLACE_SCALE
+from ..families.settings import LAPLACE_SCALE, TABLE_FAMILIES
+from ..families.table import ContinuousFamily
 from ..posterior.draws import State
 from ..posterior.partition import contingency
 from .table import DRAWS_USED, TableMixture
@@ -18,7 +18,11 @@ from .table import DRAWS_USED, TableMixture
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class _ContinuousMixture(TableMixture):
-    _law: ClassVar[type[GaussianFamily | LaplaceFamily]]
+    """A subclass adds `_family_settings`, which name one of `TABLE_FAMILIES`."""
+
+    @property
+    def _law(self) -> type[ContinuousFamily]:
+        return TABLE_FAMILIES[self._family_settings()["family"]].load()
 
     def sample(self, n_samples: int = 1, random_state: Any = None) -> tuple[np.ndarray, np.ndarray]:
         """New rows (n_samples, columns) from the posterior predictive law, and their clusters (n_samples,).
@@ -40,6 +44,12 @@ class _ContinuousMixture(TableMixture):
 
     def _log_densities(self, values: np.ndarray, state: State) -> np.ndarray:
         return self._law.log_densities(state.thetas, values)
+
+    def _bind(self, values: np.ndarray, columns: tuple[str, ...]) -> ContinuousFamily:
+        return self._law(values, columns)
+
+    def _summarise(self, thetas: np.ndarray) -> dict[str, np.ndarray]:
+        return self._law.summarise(thetas)
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -70,23 +80,18 @@ class GaussianMixture(_ContinuousMixture):
     covariances_ : (clusters, columns, columns) array
         The inverse of the posterior mean precision, which exists however small a cluster is.
     converged_ : bool
+
+    Examples
+    --------
+    >>> import netclust
+    >>> rows, _ = netclust.simulate_table("laplace", 150, seed=0)
+    >>> model = netclust.GaussianMixture(burn_in=100, draws=200, random_state=0).fit(rows)
+    >>> model.means_.shape == (model.n_clusters_, 1)
+    True
     """
-
-    _law = GaussianFamily
-
-    def _bind(self, values: np.ndarray, columns: tuple[str, ...]) -> GaussianFamily:
-        return GaussianFamily(values, columns)
 
     def _family_settings(self) -> dict[str, Any]:
         return {"family": "gaussian"}
-
-    def _summarise(self, thetas: np.ndarray) -> dict[str, np.ndarray]:
-        means, factors = GaussianFamily.unpack(thetas)
-        inverses = np.linalg.inv(factors)
-        return {
-            "means": means.mean(axis=0),
-            "covariances": np.linalg.inv((inverses.mT @ inverses).mean(axis=0)),
-        }
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -105,11 +110,16 @@ class LaplaceMixture(_ContinuousMixture):
     ----------
     means_, scales_ : (clusters, columns) arrays
         Posterior means.
+
+    Examples
+    --------
+    >>> import netclust
+    >>> rows, _ = netclust.simulate_table("laplace", 150, seed=0)
+    >>> netclust.LaplaceMixture(burn_in=100, draws=200, random_state=0).fit(rows).n_clusters_
+    3
     """
 
     scale: float | Sequence[float] = LAPLACE_SCALE
-
-    _law = LaplaceFamily
 
     def _bind(self, values: np.ndarray, columns: tuple[str, ...]) -> LaplaceFamily:
         return LaplaceFamily(values, columns, self.scale)
@@ -117,6 +127,19 @@ class LaplaceMixture(_ContinuousMixture):
     def _family_settings(self) -> dict[str, Any]:
         return {"family": "laplace", "scale": np.asarray(self.scale, float).tolist()}
 
-    def _summarise(self, thetas: np.ndarray) -> dict[str, np.ndarray]:
-        means, scales = LaplaceFamily.unpack(thetas.mean(axis=0))
-        return {"means": means, "scales": scales}
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class RegisteredMixture(_ContinuousMixture):
+    """A mixture of any `family` in `TABLE_FAMILIES`, with the settings and data of `GaussianMixture`."""
+
+    family: str
+
+    def _family_settings(self) -> dict[str, Any]:
+        require_choice("family", self.family, TABLE_FAMILIES)
+        return {"family": self.family}
+
+
+def mixture_of(family: str) -> TableMixture:
+    """The estimator for one of `TABLE_FAMILIES`. Only a family with settings of its own needs a class."""
+    own = {"gaussian": GaussianMixture, "laplace": LaplaceMixture}.get(family)
+    return own() if own else RegisteredMixture(family=family)

@@ -1,15 +1,14 @@
 """A fitted estimator from a run's folder."""
 
 import os
-from importlib import import_module
 from typing import Any
 
 from ..errors import InputError
+from ..families.settings import TABLE_FAMILIES
 from ..results.folder import load_result
 from ..sampler.settings import LENGTHS
-
-# The estimator of each family, by its public name.
-_ESTIMATORS = {"probit": "NetworkMixture", "gaussian": "GaussianMixture", "laplace": "LaplaceMixture"}
+from .continuous import mixture_of
+from .network import NetworkMixture
 
 
 def load_model(folder: str | os.PathLike[str]) -> Any:
@@ -24,16 +23,25 @@ def load_model(folder: str | os.PathLike[str]) -> Any:
     -------
     NetworkMixture, GaussianMixture or LaplaceMixture
         Its settings are those that the run used, with the seed as `random_state`.
+
+    Examples
+    --------
+    >>> import netclust
+    >>> cohort = netclust.simulate_graphs(20, 12).connectomes()
+    >>> model = netclust.NetworkMixture(chains=2, burn_in=10, draws=20, random_state=7).fit(cohort)
+    >>> netclust.save_model(model, "results", report=False)
+    >>> netclust.load_model("results").random_state
+    7
     """
     result = load_result(folder)
-    if (family := result.settings["family"]) not in _ESTIMATORS:
+    if (family := result.settings["family"]) not in ("probit", *TABLE_FAMILIES):
         raise InputError(
             f"{folder} was fitted with your own family, {family}, whose code is not stored.\n"
             "Carry the run on with netclust.run_analysis(model, data, folder, resume=True) to get it back."
         )
-    model = getattr(import_module("netclust"), _ESTIMATORS[family])(random_state=result.settings["seed"])
+    model = NetworkMixture() if family == "probit" else mixture_of(family)
     settings = {name: value for name, value in result.settings.items() if name in model.get_params()}
     if not settings.get("full_chains", True):  # The lengths were the defaults; giving them would end that.
         settings = {name: value for name, value in settings.items() if name not in LENGTHS}
-    model.set_params(**settings)
+    model.set_params(**settings, random_state=result.settings["seed"])
     return model._adopt(result)

@@ -77,7 +77,6 @@ class GaussianFamily(ContinuousFamily):
     def log_densities(
         cls, thetas: np.ndarray, points: np.ndarray, columns: Sequence[int] | None = None
     ) -> np.ndarray:
-        """Each component's log density at `points` (m, columns), marginal in `columns` if given: (k, m)."""
         means, factors = cls.unpack(thetas)
         if columns is not None:
             means, rows = means[:, list(columns)], factors[:, list(columns)]
@@ -91,6 +90,14 @@ class GaussianFamily(ContinuousFamily):
 
     @classmethod
     def draw_rows(cls, thetas: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """One row from each component: (k, d)."""
         means, factors = cls.unpack(thetas)
         return means + np.einsum("kij,kj->ki", factors, rng.standard_normal(means.shape))
+
+    @classmethod
+    def summarise(cls, thetas: np.ndarray) -> dict[str, np.ndarray]:
+        means, factors = cls.unpack(thetas)
+        inverses = np.linalg.inv(factors)
+        return {
+            "means": means.mean(axis=0),
+            "covariances": np.linalg.inv((inverses.mT @ inverses).mean(axis=0)),
+        }

@@ -210,7 +210,6 @@ class LaplaceFamily(ContinuousFamily):
     def log_densities(
         cls, thetas: np.ndarray, points: np.ndarray, columns: Sequence[int] | None = None
     ) -> np.ndarray:
-        """Each component's log density at `points` (m, columns), marginal in `columns` if given: (k, m)."""
         centres, scales = cls.unpack(thetas)
         table = np.zeros((len(thetas), len(points)))
         for j, column in zip(range(centres.shape[1]) if columns is None else columns, points.T, strict=True):
@@ -219,8 +218,12 @@ class LaplaceFamily(ContinuousFamily):
 
     @classmethod
     def draw_rows(cls, thetas: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """One row from each component: (k, d)."""
         return rng.laplace(*cls.unpack(thetas))
+
+    @classmethod
+    def summarise(cls, thetas: np.ndarray) -> dict[str, np.ndarray]:
+        means, scales = cls.unpack(thetas.mean(axis=0))
+        return {"means": means, "scales": scales}
 
 
 def _checked_scales(scale: float | Sequence[float], d: int) -> np.ndarray:

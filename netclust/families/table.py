@@ -1,5 +1,6 @@
 """What the families of tables share, above all one type of chain data, so that the sampler compiles once."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -79,6 +80,23 @@ class ContinuousFamily(TableFamily):
                 ties.append(found)
         if ties:
             self.notices += (_tie_notice(ties),)
+
+    @classmethod
+    @abstractmethod
+    def log_densities(
+        cls, thetas: np.ndarray, points: np.ndarray, columns: Sequence[int] | None = None
+    ) -> np.ndarray:
+        """Each component's log density at `points` (m, columns), marginal in `columns` if given: (k, m)."""
+
+    @classmethod
+    @abstractmethod
+    def draw_rows(cls, thetas: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """One row from each component: (k, columns)."""
+
+    @classmethod
+    @abstractmethod
+    def summarise(cls, thetas: np.ndarray) -> dict[str, np.ndarray]:
+        """The clusters' parameters by name, from their draws (draws, clusters, parameters)."""
 
 
 def default_names(count: int) -> tuple[str, ...]:

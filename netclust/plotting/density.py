@@ -11,7 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from ..errors import InputError
-from ..results.density import FAMILIES, marginal_density
+from ..families.settings import TABLE_FAMILIES
+from ..results.density import marginal_density
 from .chart import Chart, set_title
 from .style import INK, cluster_colour, printable
 from .subjects import cluster_legend, scatter_clusters, stack_histograms
@@ -40,7 +41,7 @@ class Density(Chart):
     @property
     def has_density(self) -> bool:
         """The code of a user's own family is not saved with a result."""
-        return self.data.result.settings["family"] in FAMILIES
+        return self.data.result.settings["family"] in TABLE_FAMILIES
 
     def choose(self, names: Sequence[str]) -> None:
         if not names or not set(names) <= set(self.data.table_fit.columns):

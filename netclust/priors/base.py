@@ -3,12 +3,13 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ..errors import InputError, Notice, require_whole
 from ..sampler.interface import Prior
+from .options import PriorOptions
 
 Seed = int | np.random.Generator | None
 Sizes = Sequence[int] | np.ndarray
@@ -25,10 +26,24 @@ class PartitionPrior(Prior):
         The number of subjects that the settings were chosen for.
     notices : tuple of Notice
         What to know about these settings.
+
+    Examples
+    --------
+    >>> from netclust.priors import make_prior
+    >>> prior = make_prior("dp", 3, alpha=1.0)
+    >>> prior.components_pmf().round(3).tolist()
+    [0.333, 0.5, 0.167]
+    >>> round(prior.new_component_probability([2, 1], m=1), 3)
+    0.25
     """
 
     n: int
     notices: tuple[Notice, ...] = ()
+
+    @classmethod
+    @abstractmethod
+    def from_options(cls, n: int, options: PriorOptions) -> Self:
+        """The prior for `n` subjects. It chooses what the user left open, and refuses what has no effect."""
 
     @abstractmethod
     def settings(self) -> dict[str, Any]:

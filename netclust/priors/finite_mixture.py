@@ -5,7 +5,7 @@ There are K weights with probability p^(K − 1) (1 − p), and they are Dirichl
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import gammaln, logsumexp
@@ -15,6 +15,8 @@ from ..numerics import log_add
 from ..sampler.interface import PriorKernels
 from .base import NEGLIGIBLE, PartitionPrior
 from .beta import draw_log_beta, draw_log_gamma
+from .options import PriorOptions
+from .settings import ALPHA
 
 # Positions in `parameters`. After _N come log V_n(1), log V_n(2), ..., each zero until it is first needed.
 _ALPHA, _P, _N = range(3)
@@ -92,6 +94,12 @@ class FiniteMixture(PartitionPrior):
     p_tilde: float
 
     kernels = PriorKernels(log_ordered, draw_weights, draw_sticks)
+
+    @classmethod
+    def from_options(cls, n: int, options: PriorOptions) -> Self:
+        alpha = options.alpha_above(0) or ALPHA
+        options.allow_only("alpha", "p_tilde", prior="the mfm prior")
+        return cls(n, alpha, options.p_tilde)
 
     def parameters(self) -> np.ndarray:
         return np.r_[self.alpha, self.p_tilde, self.n, np.zeros(min(self.n, _REMEMBERED))]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import gammaln
@@ -11,6 +11,8 @@ from ..compiled import kernel
 from ..sampler.interface import PriorKernels
 from .base import NEGLIGIBLE, PartitionPrior
 from .beta import draw_log_beta, draw_log_gamma
+from .calibration import calibrated, pitman_yor_moments
+from .options import PriorOptions
 
 
 @kernel
@@ -59,6 +61,11 @@ class PitmanYor(PartitionPrior):
 
     kernels = PriorKernels(log_ordered, draw_weights, draw_sticks)
 
+    @classmethod
+    def from_options(cls, n: int, options: PriorOptions) -> Self:
+        alpha = options.alpha_above(-1.0 if options.discount is None else 0.0 - options.discount)
+        return cls(n, *calibrated("py", n, alpha, options.discount, options))
+
     def parameters(self) -> np.ndarray:
         return np.array([self.alpha, self.discount], float)
 
@@ -66,14 +73,7 @@ class PitmanYor(PartitionPrior):
         return {"prior": "py", "alpha": self.alpha, "discount": self.discount}
 
     def components_moments(self, n: int | None = None) -> tuple[float, float]:
-        # Subject i + 1 opens a component with probability (α + dT) / (α + i). That is linear in T, so each
-        # moment follows a linear recurrence, which running products solve.
-        rates = 1 / (self.alpha + np.arange(1, self._size(n)))
-        growth = np.cumprod(1 + self.discount * rates)
-        means = np.r_[1, growth * (1 + self.alpha * np.cumsum(rates / growth))]
-        opens = (self.alpha + self.discount * means[:-1]) * rates
-        spread = np.cumprod(np.r_[1, 1 + 2 * self.discount * rates])
-        return float(means[-1]), float(spread[-1] * np.sum(opens * (1 - opens) / spread[1:]))
+        return pitman_yor_moments(self._size(n), self.alpha, self.discount)
 
     def _log_grown(self, sizes: np.ndarray, m: int) -> float:
         alpha, discount, n, t = self.alpha, self.discount, sizes.sum(), len(sizes)
@@ -110,6 +110,12 @@ class DirichletProcess(PitmanYor):
     """DP(α)."""
 
     discount: float = 0.0
+
+    @classmethod
+    def from_options(cls, n: int, options: PriorOptions) -> Self:
+        alpha = options.alpha_above(0)
+        options.allow_only("alpha", "epsilon", "p_tilde", "p_tilde_prior", prior="the dp prior")
+        return cls(n, *calibrated("dp", n, alpha, 0.0, options))
 
     def settings(self) -> dict[str, Any]:
         return {"prior": "dp", "alpha": self.alpha}

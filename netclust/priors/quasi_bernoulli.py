@@ -5,7 +5,7 @@ A break leaves the share bβ of the stick, where β ~ Beta(α, 1), and b is 1 wi
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from ..sampler.interface import PriorKernels
 from . import quasi_bernoulli_exact as exact
 from .base import PartitionPrior
 from .beta import draw_log_beta, draw_log_beta_below, log_scaled_cdf
+from .options import PriorOptions
+from .settings import ALPHA, EPSILON_EXPONENT
 
 # Positions in `parameters`. The last two are the Beta hyperprior of p̃, or zero when p̃ is fixed.
 _ALPHA, _EPSILON, _P_TILDE, _PRIOR_A, _PRIOR_B = range(5)
@@ -112,6 +114,25 @@ class QuasiBernoulli(PartitionPrior):
     notices: tuple[Notice, ...] = ()
 
     kernels = PriorKernels(log_ordered, draw_weights, draw_sticks)
+
+    @classmethod
+    def from_options(cls, n: int, options: PriorOptions) -> Self:
+        alpha, epsilon = options.alpha_above(0) or ALPHA, options.epsilon
+        options.allow_only("alpha", "epsilon", "p_tilde", "p_tilde_prior", prior="the qb prior")
+        extra = math.ceil(alpha) - 1  # The r of the consistency theorem, which needs ε = o(n^−(2 + r)).
+        default = float(n) ** -(EPSILON_EXPONENT + extra)
+        notices = []
+        if epsilon is None:
+            epsilon = default
+        elif epsilon > default and epsilon >= (limit := float(n) ** -(2 + extra)):
+            notices.append(
+                Notice(
+                    f"epsilon = {epsilon:g} is too large for the consistency theorem, which needs it well "
+                    f"below n^-{2 + extra} = {limit:.2g}: the number of components may be overestimated.",
+                    f"Leave epsilon at its default, {default:.2g}, unless that is intended.",
+                )
+            )
+        return cls(n, alpha, epsilon, options.p_tilde, options.p_tilde_prior, tuple(notices))
 
     def parameters(self) -> np.ndarray:
         return np.array([self.alpha, self.epsilon, self.p_tilde, *(self.p_tilde_prior or (0, 0))], float)

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..clusters.limits import DISPERSION_LIMIT, MOST_SEARCHED, SMALLEST_CLUSTER
+from ..families.settings import TABLE_FAMILIES
 from ..plotting.plot_data import PlotData
+from ..priors.settings import PRIORS
 from ..wording import count
 
 REFERENCES = {
@@ -28,11 +30,11 @@ REFERENCES = {
     "Zeng et al., 2023": "Zeng, C., Miller, J. W. and Duan, L. L. (2023). Consistent model-based clustering "
     "using the quasi-Bernoulli stick-breaking process. Journal of Machine Learning Research, 24(153).",
 }
-PRIORS = {
-    "qb": ("the quasi-Bernoulli stick-breaking prior", "Zeng et al., 2023"),
-    "dp": ("a Dirichlet process prior", "Sethuraman, 1994"),
-    "py": ("a Pitman–Yor process prior", "Pitman and Yor, 1997"),
-    "mfm": ("the prior of a mixture of finite mixtures", "Miller and Harrison, 2018"),
+PRIOR_SOURCES = {
+    "qb": "Zeng et al., 2023",
+    "dp": "Sethuraman, 1994",
+    "py": "Pitman and Yor, 1997",
+    "mfm": "Miller and Harrison, 2018",
 }
 SYMBOLS = {"p_tilde": "p̃", "alpha": "α", "epsilon": "ε", "discount": "discount"}
 CONNECTIVITY = {
@@ -106,14 +108,16 @@ def _network_model(settings: dict[str, Any]) -> str:
 
 def _table_model(data: PlotData) -> str:
     family = data.result.settings["family"]
+    title = TABLE_FAMILIES[family].title if family in TABLE_FAMILIES else family
     return (
         f"We modelled {count(data.n_subjects, 'observation')} of {', '.join(data.table_fit.columns)} as "
-        f"a Bayesian mixture of {FAMILIES.get(family, family)}."
+        f"a Bayesian mixture of {FAMILIES.get(family, f'{title} components')}."
     )
 
 
 def _prior(settings: dict[str, Any]) -> str:
-    name, source = PRIORS[settings["prior"]]
+    name = settings["prior"]
+    source = f" ({PRIOR_SOURCES[name]})" if name in PRIOR_SOURCES else ""
     values = {
         key: f"{symbol} = {settings[key]:.3g}"
         for key, symbol in SYMBOLS.items()
@@ -121,7 +125,9 @@ def _prior(settings: dict[str, Any]) -> str:
     }
     if shapes := settings.get("p_tilde_prior"):
         values["p_tilde"] = f"p̃ ~ Beta({shapes[0]:g}, {shapes[1]:g})"
-    text = f"The weights had {name} ({source}) with {', '.join(values.values())}"
+    text = f"The weights had the {PRIORS[name].title if name in PRIORS else name} prior{source}"
+    if values:
+        text += f" with {', '.join(values.values())}"
     limit = settings.get("max_components")
     return f"{text}, and at most {count(limit, 'occupied component')}." if limit else f"{text}."
 

@@ -13,10 +13,11 @@ import numpy as np
 from .interface import Family, Prior
 from .search import search_round
 from .settings import SamplerSettings
+from .signatures import run_sweeps
 from .snapshot import SEARCH_ROUNDS, Draws, Snapshot
 from .starts import KMeansStart
 from .state import MOVES, Mixture, Target
-from .sweep import ALL, SCALARS, SKIP, Record, Schedule, run_sweeps
+from .sweep import ALL, SCALARS, SKIP, Record, Schedule
 
 P = TypeVar("P", bound=Prior)
 _SWAPS_PER_COMPONENT = 0.3

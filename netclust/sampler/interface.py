@@ -60,7 +60,7 @@ class FamilyKernels(NamedTuple):
         A reversible map between `whole` with auxiliary draws and the pair `first`, `second`, whose weights
         are `share` and 1 − `share`. With `split` it fills the pair, and otherwise `whole`. Either way it
         returns the split's log [g(first) g(second) |Jacobian| / (g(whole) q(auxiliaries))], or NaN to
-        reject. A family without such a map always returns NaN.
+        reject. A family without such a map gives `no_division`.
     """
 
     draw_prior: Callable[..., None]

@@ -61,7 +61,7 @@ def jump(target: Target, mixture: Mixture, birth: bool, rng: np.random.Generator
     return accepted
 
 
-@kernel
+@kernel(inner=True)
 def _mix(table: np.ndarray, share: float, pair: Pair, rng: np.random.Generator) -> tuple[float, int]:
     """The log-likelihood of the parts' mixture less the union's, and the size of the second part.
 

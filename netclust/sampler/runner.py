@@ -9,8 +9,10 @@ import joblib
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from ..jit.ahead import compile_ahead
 from ..parallel import Workers, progress_bar
 from .chain import Model
+from .signatures import overloads
 from .snapshot import Draws, Snapshot
 from .store import Store
 
@@ -25,6 +27,8 @@ def run_chains(model: Model, store: Store, workers: Workers, until: int | None =
     Threads are enough, since the compiled code releases the GIL. On a cluster they only wait for it.
     """
     settings = model.settings
+    if workers.client is None:
+        compile_ahead(overloads(model.prior, model.family), workers.cores)
     snapshots = [store.latest(chain) for chain in range(settings.chains)]
     last = settings.sweeps if until is None else until
     left = sum(max(0, last - snapshot.sweeps) if snapshot else last for snapshot in snapshots)

@@ -55,7 +55,7 @@ def allocate_by_slices(target: Target, mixture: Mixture, rng: np.random.Generato
     return total
 
 
-@kernel
+@kernel(inner=True)
 def _keep_occupied(mixture: Mixture, sizes: np.ndarray, thetas: np.ndarray) -> None:
     """Give each occupied stick a row, and turn the labels from sticks into rows."""
     rows, count = np.empty(len(sizes), np.int64), 0

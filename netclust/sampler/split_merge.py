@@ -52,7 +52,7 @@ def split_merge(target: Target, mixture: Mixture, rng: np.random.Generator) -> b
     return accepted
 
 
-@kernel
+@kernel(inner=True)
 def _part(members: np.ndarray, in_second: np.ndarray, side: bool) -> np.ndarray:
     part, found = np.empty(len(members), np.int64), 0
     for position in range(len(members)):

@@ -46,7 +46,7 @@ class Pair(NamedTuple):
     thetas: np.ndarray  # (3, parameters): the first part, the second part, the union.
 
 
-@kernel
+@kernel(inner=True)
 def ordered_sizes(mixture: Mixture) -> np.ndarray:
     sizes = np.empty(mixture.count[0], np.int64)
     for k in range(len(sizes)):
@@ -54,7 +54,7 @@ def ordered_sizes(mixture: Mixture) -> np.ndarray:
     return sizes
 
 
-@kernel
+@kernel(inner=True)
 def take_pair(mixture: Mixture, first: int, second: int, rng: np.random.Generator) -> Pair:
     """Component `first` about to be split (`second` is −1), or the two about to be merged."""
     size = mixture.sizes[first] + (mixture.sizes[second] if second >= 0 else 0)
@@ -71,7 +71,7 @@ def take_pair(mixture: Mixture, first: int, second: int, rng: np.random.Generato
     return Pair(first, second, stick, members[:size], in_second[:size], thetas)
 
 
-@kernel
+@kernel(inner=True)
 def sizes_apart_and_joined(mixture: Mixture, pair: Pair, moved: int) -> tuple[np.ndarray, np.ndarray]:
     """The ordered sizes with `moved` members in the pair's second part, and with the pair as one."""
     count = mixture.count[0] - (pair.second >= 0)
@@ -85,7 +85,7 @@ def sizes_apart_and_joined(mixture: Mixture, pair: Pair, moved: int) -> tuple[np
     return apart, joined
 
 
-@kernel
+@kernel(inner=True)
 def commit(mixture: Mixture, pair: Pair) -> None:
     """Carry out the split or the merge that `pair` describes."""
     labels, thetas, sizes, sticks, count = mixture

@@ -1,16 +1,11 @@
 """The compiled loop over sweeps."""
 
-from collections.abc import Callable
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numba
 import numpy as np
-from numba import types
 
 from ..compiled import kernel
 from .allocation import allocate, swap
-from .interface import FamilyKernels, PriorKernels
 from .jumps import jump
 from .slices import allocate_by_slices
 from .split_merge import split_merge
@@ -40,44 +35,14 @@ class Record(NamedTuple):
 SKIP, SCALARS, ALL = range(3)
 
 
-def run_sweeps(
-    target: Target, mixture: Mixture, schedule: Schedule, record: Record, rng: np.random.Generator
-) -> int:
-    """Make one sweep for each entry of `record.keep`. Returns the number of rows put in `record.thetas`."""
-    compiled = _compile(*map(numba.typeof, (target.data, mixture, schedule, record, rng)))
-    return compiled(target, mixture, schedule, record, rng)
-
-
-@cache
-def _compile(data: Any, mixture: Any, schedule: Any, record: Any, rng: Any) -> Callable[..., int]:
-    """The loop for one type of family data, with the kernels typed as function pointers."""
-    real, flag, nothing = types.float64, types.boolean, types.none
-    vector, matrix, indices = real[::1], real[:, ::1], types.int64[::1]
-    prior = (
-        real(vector, indices),
-        nothing(vector, indices, rng, vector),
-        nothing(vector, indices, rng, vector),
-    )
-    family = (
-        nothing(data, rng, vector),
-        nothing(data, matrix, indices, matrix),
-        nothing(data, indices, matrix, flag, rng),
-        nothing(data, indices, rng, vector),
-        real(data, indices, flag, rng, vector),
-        real(data, real, flag, rng, vector, vector, vector),
-    )
-    pointers = [
-        types.NamedTuple([types.FunctionType(signature) for signature in signatures], kind)
-        for signatures, kind in ((prior, PriorKernels), (family, FamilyKernels))
-    ]
-    target = types.NamedTuple([*pointers, vector, data], Target)
-    return _sweeps.compile((target, mixture, schedule, record, rng))  # type: ignore[attr-defined]
-
-
 @kernel
-def _sweeps(
+def sweeps(
     target: Target, mixture: Mixture, schedule: Schedule, record: Record, rng: np.random.Generator
 ) -> int:
+    """Make one sweep for each entry of `record.keep`. Returns the number of rows put in `record.thetas`.
+
+    Call it through `signatures.run_sweeps`, or it is compiled again for each prior and family.
+    """
     draws = states = rows = 0
     for keep in record.keep:
         for move in range(len(MOVES)):
@@ -112,7 +77,7 @@ def _sweeps(
     return rows
 
 
-@kernel
+@kernel(inner=True)
 def _keep_scalars(
     count: int, log_likelihood: float, shared: np.ndarray, prior: np.ndarray, out: np.ndarray
 ) -> None:
@@ -121,7 +86,7 @@ def _keep_scalars(
         out[2 + j] = shared[j] if j < len(shared) else prior[j - len(shared)]
 
 
-@kernel
+@kernel(inner=True)
 def _keep_state(mixture: Mixture, labels: np.ndarray, thetas: np.ndarray) -> None:
     for i in range(len(labels)):
         labels[i] = mixture.labels[i]

@@ -1,5 +1,6 @@
 """Each compiled kernel against a plain NumPy or SciPy twin."""
 
+import numba
 import numpy as np
 import pytest
 from harness.enumeration import STANDARD_ERRORS
@@ -8,12 +9,20 @@ from scipy import stats
 from scipy.optimize import approx_fprime
 from scipy.special import log_ndtr, ndtr, softmax
 
-from netclust.families.probit.bingham import draw_bingham
+from netclust.families.probit import bingham, hamiltonian, normal
 from netclust.families.probit.family import ProbitFamily
-from netclust.families.probit.hamiltonian import fill_force
-from netclust.families.probit.normal import hazards, sum_of_tail_draws, to_log_odds
+from netclust.families.probit.normal import hazards
 from netclust.families.probit.parameters import linear_predictors
 from netclust.families.probit.settings import ProbitSettings
+
+
+def from_python(inner):
+    """Only compiled code may call an inner kernel."""
+    return numba.njit(lambda *arguments: inner(*arguments))
+
+
+draw_bingham, fill_force = from_python(bingham.draw_bingham), from_python(hamiltonian.fill_force)
+sum_of_tail_draws, to_log_odds = from_python(normal.sum_of_tail_draws), from_python(normal.to_log_odds)
 
 
 def test_log_odds_are_exact_far_into_the_tails():

@@ -81,7 +81,7 @@ def _draw_column(
         add_scaled(frame[column], point[j], vectors[rank - 1 + j])
 
 
-@kernel
+@kernel(inner=True)
 def draw_bingham(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """A unit vector with density ∝ exp(Σ values x²), for rising `values`.
 

@@ -36,7 +36,7 @@ def unpack(theta: np.ndarray, rank: int) -> tuple[np.ndarray, np.ndarray]:
     return theta[:-rank].reshape(rank, -1), theta[-rank:]
 
 
-@kernel
+@kernel(inner=True)
 def add_subject(
     edges: np.ndarray, starts: np.ndarray, subject: int, amount: float, counts: np.ndarray
 ) -> None:

@@ -8,12 +8,13 @@ from scipy.special import ndtri
 
 from ...errors import InputError
 from ...sampler.interface import Family, FamilyKernels, MoveRates
+from ..no_division import no_division
 from .data import BLOCK, NetworkData, principal_scores
 from .frames import draw_prior
 from .hamiltonian import initial_tuning
 from .likelihood import log_likelihoods
 from .mode import estimate
-from .proposal import no_division, propose
+from .proposal import propose
 from .settings import ProbitSettings
 from .update import update
 
@@ -34,6 +35,7 @@ class ProbitFamily(Family):
         The most components that a chain may hold.
     """
 
+    # Components with a hundred parameters do not overlap, so no map between them is needed.
     kernels = FamilyKernels(draw_prior, log_likelihoods, update, estimate, propose, no_division)
     shared_names = ("mu",)
     stored_as = np.float32

@@ -8,7 +8,7 @@ from ...compiled import kernel
 from .data import NetworkData, unpack
 
 
-@kernel(vector=True)
+@kernel(vector=True, inner=True)
 def dot(a: np.ndarray, b: np.ndarray) -> float:
     total = 0.0
     for j in range(len(a)):
@@ -16,19 +16,19 @@ def dot(a: np.ndarray, b: np.ndarray) -> float:
     return total
 
 
-@kernel(vector=True)
+@kernel(vector=True, inner=True)
 def add_scaled(target: np.ndarray, scale: float, source: np.ndarray) -> None:
     for j in range(len(target)):
         target[j] += scale * source[j]
 
 
-@kernel
+@kernel(inner=True)
 def assign_scaled(target: np.ndarray, scale: float, source: np.ndarray) -> None:
     for j in range(len(target)):
         target[j] = scale * source[j]
 
 
-@kernel
+@kernel(inner=True)
 def orthonormalise(rows: np.ndarray) -> np.ndarray:
     """Gram–Schmidt in place. Returns the lower triangle L for which the old rows were L @ rows."""
     lower = np.zeros((len(rows), len(rows)))
@@ -41,14 +41,14 @@ def orthonormalise(rows: np.ndarray) -> np.ndarray:
     return lower
 
 
-@kernel
+@kernel(inner=True)
 def eigh(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Rising eigenvalues, and the eigenvectors as rows. One wrapper, so that LAPACK's glue compiles once."""
     values, vectors = np.linalg.eigh(matrix)
     return values, vectors.T
 
 
-@kernel
+@kernel(inner=True)
 def decompose(rows: np.ndarray, scales: np.ndarray, theta: np.ndarray) -> bool:
     """Put the frame and eigenvalues of Σ scale · row rowᵀ in `theta`, spoiling `rows`. False if singular."""
     rank = len(rows)

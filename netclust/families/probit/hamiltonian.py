@@ -184,7 +184,7 @@ def _lift(
     return project(position, signs, data.variance, stiffness, np.empty(len(theta)))
 
 
-@kernel
+@kernel(inner=True)
 def project(
     position: np.ndarray, signs: np.ndarray, variance: float, stiffness: float, theta: np.ndarray
 ) -> float:
@@ -205,7 +205,7 @@ def project(
     return total
 
 
-@kernel(vector=True)
+@kernel(vector=True, inner=True)
 def fill_force(
     position: np.ndarray,
     signs: np.ndarray,

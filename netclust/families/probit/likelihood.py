@@ -11,7 +11,7 @@ from .normal import hazards, to_log_odds
 # Indices are unsigned in the loops that must vectorise: a signed one is checked for being negative.
 
 
-@kernel(vector=True)
+@kernel(vector=True, inner=True)
 def fill_predictor(
     frame: np.ndarray, eigenvalues: np.ndarray, mu: float | np.float32, eta: np.ndarray
 ) -> None:
@@ -32,7 +32,7 @@ def fill_predictor(
             start += length
 
 
-@kernel(vector=True)
+@kernel(vector=True, inner=True)
 def pooled_log_likelihood(theta: np.ndarray, rank: int, mu: float, counts: np.ndarray, size: int) -> float:
     """Of `size` subjects, of whom `counts` have each edge."""
     frame, eigenvalues = unpack(theta, rank)
@@ -44,7 +44,7 @@ def pooled_log_likelihood(theta: np.ndarray, rank: int, mu: float, counts: np.nd
     return total
 
 
-@kernel(vector=True)
+@kernel(vector=True, inner=True)
 def pooled_gradient(
     factors: np.ndarray,
     signs: np.ndarray,

@@ -36,7 +36,7 @@ _TAIL = _fit(lambda u: _hazard((u + 1) * _TAIL_REACH / 2) ** 0.125, 11).astype(n
 _EXCESS = _fit(lambda u: _hazard(3 - 6 / (u + 1)) + 3 - 6 / (u + 1), 8).astype(np.float32)
 
 
-@kernel(vector=True)
+@kernel(vector=True, inner=True)
 def to_log_odds(eta: np.ndarray) -> float:
     """Overwrite each η with log Φ(η) − log Φ(−η), and return the sum of log Φ(−η). Each is good to 2e-9."""
     total, far = 0.0, 0
@@ -96,7 +96,7 @@ def rough_probit(p: np.float32) -> tuple[np.float32, np.float32]:
     return quantile, np.float32(2 / np.pi) * np.sqrt(spread * np.sqrt(spread))
 
 
-@kernel
+@kernel(inner=True)
 def sum_of_tail_draws(count: int, bound: float, rng: np.random.Generator) -> float:
     """The sum of `count` standard normal draws, each given that it exceeds `bound` (Robert 1995)."""
     total, rate = 0.0, (bound + math.sqrt(bound * bound + 4)) / 2

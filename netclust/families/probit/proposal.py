@@ -156,17 +156,3 @@ def _precision(
                     for c in range(rank):
                         add_scaled(row, stiffness * basis[c, r], basis[c])
     return precision, stiffness
-
-
-@kernel
-def no_division(
-    data: NetworkData,
-    share: float,
-    split: bool,
-    rng: np.random.Generator,
-    whole: np.ndarray,
-    first: np.ndarray,
-    second: np.ndarray,
-) -> float:
-    """Components with a hundred parameters do not overlap, so no map between them is needed."""
-    return np.nan

@@ -1,0 +1,1 @@
+"""What `compiled.py` adds to numba. Only `pipeline.py` and `cache.py` rest on numba's internal classes."""
