@@ -40,8 +40,11 @@ def match_participants(
         name, rows = "The participants table", frame_rows(table)
     else:
         name, rows = str(table), read_rows(Source.at(table), settings.encoding)
-    titles, columns = to_columns(rows, name, header=True)
-    texts = dict(zip(titles or (), columns, strict=True))
+    titles, columns = to_columns(rows, name, ID_NAME, presumed=True)
+    if titles is None:
+        first = some(column[0] for column in columns)
+        raise InputError(f"{name} begins with the values {first}.\nAdd a first line that names the columns.")
+    texts = dict(zip(titles, columns, strict=True))
     title, matches = _best_column(texts, subjects, has_ids, name)
     if repeated := [subjects[at] for at, found in enumerate(matches) if len(_distinct(found, columns)) > 1]:
         raise InputError(f"{name} has more than one row for {some(repeated)}.\nKeep one row for each scan.")

@@ -2,48 +2,40 @@
 
 import os
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
+from ...errors import InputError, Notice
 from ...wording import shape_of, some
 from ..arrays import Context
 from ..formats import read_file
 from ..settings import ReadSettings
 from ..source import Source
 from ..text import cells
-from ..text.tables import Rows, frame_rows, read_rows, to_columns
+from ..text.header import Rows
+from ..text.tables import WORKBOOKS, frame_rows, read_rows, read_text, to_columns
+from .label_columns import KNOWN_TITLES, find_roles
+from .label_containers import BACKGROUND, json_rows, matlab_rows, xml_rows
+from .label_text import label_rows, node_rows
 
-# In order of preference.
-_NAMES = (
-    r"(roi|region|parcel|node|label)?[_ ]?names?",
-    "region|parcel|structure|area",
-    "labels?|roi|node",
-    "abbreviation|index",
-)
-_NETWORKS = (
-    r"networks?([_ ]?(name|label))?",
-    r"(.*[_ ])?(network|system|community|module|rsn|yeo)s?([_ ]?\d+|[_ ].*)?",
-)
-_VALUES = (
-    r"index|id|value|no\.?|number|(roi|region|parcel|node|label)([_ ]?(id|index|label|number|value))?",
-)
-_AXES = tuple(
-    (rf"((mni|coord|centroid|pos)[_ .-]?)?{axis}([_ .-]?\(?(mni|mm|coord)\)?)?", side)
-    for axis, side in zip("xyz", "ras", strict=True)
-)
-_BACKGROUND = re.compile(r"background|unknown|none|\?\?\?", re.I)
+_CONN_NAME = re.compile(r"(?:networks\.)?(?:([^. ]+)\.)?.*\((-?\d+), ?(-?\d+), ?(-?\d+)\)")
 _NETWORK_IN_NAME = re.compile(r"(?:7|17)Networks_[LR]H_([A-Za-z]+)")
 _MNI_BOX = np.array([[-100, -135, -95], [100, 100, 115]])
 _LEAST_EXTENT = 25
+_MOST_LYING_ROWS = 4  # A name, x, y and z.
 
 
 @dataclass(frozen=True)
 class RegionTable:
-    """What a file or an atlas says of some regions, in its own order. Messages call it `name`."""
+    """What a file or an atlas says of some regions, in its own order. Messages call it `name`.
+
+    `values` are the regions' labels in an image, and `aliases` the other names that the file gives each.
+    """
 
     name: str
     size: int
@@ -51,6 +43,19 @@ class RegionTable:
     networks: tuple[str, ...] | None = None
     values: tuple[str, ...] | None = None
     coords: np.ndarray | None = None
+    aliases: tuple[tuple[str, ...], ...] | None = None
+    notices: tuple[Notice, ...] = ()
+
+    def take(self, rows: Sequence[int]) -> "RegionTable":
+        """Only those rows."""
+        parts: dict[str, Any] = {
+            key: tuple(column[row] for row in rows)
+            for key in ("names", "networks", "values", "aliases")
+            if (column := getattr(self, key)) is not None
+        }
+        return replace(
+            self, size=len(rows), coords=None if self.coords is None else self.coords[list(rows)], **parts
+        )
 
 
 def why_not_mni(coords: np.ndarray) -> str | None:
@@ -103,94 +108,113 @@ def read_labels(labels: Any, settings: ReadSettings) -> RegionTable:
     if isinstance(labels, str | os.PathLike | pd.DataFrame):
         table = _read(labels, "labels", settings)
     else:
-        table = RegionTable("labels", len(names := tuple(map(str, labels))), names)
+        table = _without_background(RegionTable("labels", len(names := tuple(map(str, labels))), names))
     if table.names is None and table.networks is None:
         raise InputError(
             f"{table.name} has no column of names.\nGive one name a line, or a column called name."
         )
     coords = table.coords if table.coords is not None and not why_not_mni(table.coords) else None
-    table = replace(table, networks=table.networks or networks_in(table.names or ()), coords=coords)
-    if table.names and _BACKGROUND.fullmatch(table.names[0]) and (table.values or ("0",))[0] == "0":
-        rest = {
-            key: value[1:]
-            for key in ("names", "networks", "values", "coords")
-            if (value := getattr(table, key)) is not None
-        }
-        return replace(table, size=table.size - 1, **rest)
-    return table
+    return replace(table, networks=table.networks or networks_in(table.names or ()), coords=coords)
 
 
 def _read(value: Any, role: str, settings: ReadSettings) -> RegionTable:
-    header: bool | None
     if isinstance(value, pd.DataFrame):
-        name, rows, header = role, frame_rows(value), True
+        name, rows, is_titled = role, frame_rows(value), True
     else:
         source = Source.at(value)
         if source.ending == ".npy" and role == "coords":
             return replace(read_coords(read_file(source, Context())[0].values, settings), name=source.name)
-        name, rows = source.name, read_rows(source, settings.encoding, names_only=role == "labels")
-        rows = _with_whole_names(rows) if role == "labels" else rows
-        header = _has_header(rows) if role == "labels" else None
-    titles, columns = to_columns(rows, name, header)
+        name, rows = source.name, _upright(_rows(source, role, settings.encoding))
+        is_titled = source.ending == ".mat"
+    titles, columns = to_columns(rows, name, KNOWN_TITLES, presumed=is_titled)
     cells.require_no_total(columns[0], name)
-    every = (cell for column in columns for cell in column)
-    decimal = settings.decimal or cells.find_decimal(every, name)
-    numbers = [[cells.to_number(cell, decimal) for cell in column] for column in columns]
-    numeric = [at for at, column in enumerate(numbers) if 2 * column.count(None) < len(column)]
-    text = [at for at in range(len(columns)) if at not in numeric]
-
-    def find(patterns: tuple[str, ...], among: Any) -> int | None:
-        found = (at for form in patterns for at in among if titles and re.fullmatch(form, titles[at], re.I))
-        return next(found, None)
-
-    network = find(_NETWORKS, [*text, *numeric])
-    label = find(_NAMES, text)
-    if label is None:
-        label = next(
-            (at for at in text if at != network and len(set(columns[at])) > len(columns[at]) / 3), None
-        )
-    axes = [find(patterns, numeric) for patterns in _AXES]
-    is_whole = [
-        at
-        for at in numeric
-        if all(map(str.isdecimal, columns[at])) and len(set(columns[at])) == len(columns[at])
-    ]
-    index = find(_VALUES, is_whole) if titles else next((at for at in is_whole if at == 0), None)
-    if None in axes and role == "coords":
-        rest = [at for at in numeric if at not in (index, network)] if len(numeric) > 3 else numeric
-        axes = list(rest[:3]) if len(rest) == 3 or (name.endswith(".node") and len(rest) == 5) else axes
-    if (
-        titles is None
-        and network is None
-        and len(text) == 2
-        and len(set(columns[text[1]])) <= len(columns[0]) / 2
-    ):
-        network = text[1]
-    if label is not None and (blank := [at + 1 for at, cell in enumerate(columns[label]) if not cell]):
+    decimal = settings.decimal or cells.find_decimal((cell for column in columns for cell in column), name)
+    roles = find_roles(titles, columns, decimal, wants_coords=role == "coords")
+    table = RegionTable(
+        name, len(columns[0]), roles.names, roles.networks, roles.values, roles.coords, roles.aliases
+    )
+    table = _with_conn_places(_one_row_a_value(_without_background(table)))
+    if blank := [at for at, cell in enumerate(table.names or (), 1) if not cell]:
         raise InputError(f"{name} has no name for region {some(blank)}.\nFill it in.")
-    return RegionTable(
-        name,
-        len(columns[0]),
-        None if label is None else tuple(columns[label]),
-        None
-        if network is None
-        else tuple("other" if cells.is_missing(cell) else cell for cell in columns[network]),
-        None if index is None or index in axes else tuple(str(int(cell)) for cell in columns[index]),
-        None if None in axes else np.array([numbers[at or 0] for at in axes], float).T,
+    return table
+
+
+def _rows(source: Source, role: str, encoding: str | None) -> Rows:
+    if source.ending == ".xml":
+        return xml_rows(source, encoding)
+    if source.ending == ".json":
+        return json_rows(source, encoding)
+    if source.ending == ".mat":
+        return matlab_rows(source)
+    if source.ending == ".node":
+        return node_rows(read_rows(source, encoding), has_names=role == "labels")
+    if source.ending in WORKBOOKS:
+        return read_rows(source)
+    if role == "coords" and not _CONN_NAME.fullmatch(_last_line(source, encoding)):
+        return read_rows(source, encoding)
+    return label_rows(
+        read_text(source, encoding), source.name, source.ending in (".csv", ".tsv"), KNOWN_TITLES
     )
 
 
-def _with_whole_names(rows: Rows) -> Rows:
-    """Mend a list such as "1 Left Thalamus", which white space has cut into rows of unequal length."""
-    rows = [(at, row) for at, row in rows if not row[0].startswith("#")] or rows
-    if len({len(row) for _, row in rows}) == 1 or not all(row[0].isdecimal() for _, row in rows):
+def _last_line(source: Source, encoding: str | None) -> str:
+    return cells.decode(source.read(), source.name, encoding)[0].strip().rpartition("\n")[2]
+
+
+def _upright(rows: Rows) -> Rows:
+    """A table with one region a column, such as all names on one line, with one region a row."""
+    wide = [row for _, row in rows if sum(map(bool, row)) > 1]
+    is_one_line = len(wide) == 1 and len(wide[0]) > 2 and rows[-1][1] is wide[0]
+    is_lying = 0 < len(wide) <= _MOST_LYING_ROWS < len(wide[0]) / 2 and len(set(map(len, wide))) == 1
+    if not (is_one_line or is_lying):
         return rows
-    return [(at, [row[0], " ".join(row[1:])]) for at, row in rows]
+    return [(at, list(row)) for at, row in enumerate(zip(*wide, strict=True), 1) if any(row)]
 
 
-def _has_header(rows: Rows) -> bool | None:
-    """A list of names may begin with a name or with a title; only a known title shows which."""
-    known = re.compile("|".join((*_NAMES, *_NETWORKS[:1], *_VALUES, "regions|rois|nodes|parcels")), re.I)
-    if any(known.fullmatch(cell) for _, row in rows[:4] for cell in row):
-        return True
-    return None if any(map(cells.is_number, rows[-1][1])) else False
+def _without_background(table: RegionTable) -> RegionTable:
+    """Leave out a background of value 0, or at the top. Whether any other 0 is a region, the data show."""
+    if not table.names:
+        return table
+    rows = [0] if table.values is None else [at for at, value in enumerate(table.values) if value == "0"]
+    is_named_so = rows and BACKGROUND.fullmatch(table.names[rows[0]]) and (table.values or table.names[0])
+    return table.take([at for at in range(table.size) if at not in rows]) if is_named_so else table
+
+
+def _one_row_a_value(table: RegionTable) -> RegionTable:
+    """A lookup table may list a value under several spellings. The first names it."""
+    rows = defaultdict(list)
+    for at, value in enumerate(table.values or ()):
+        rows[value].append(at)
+    if len(rows) in (0, table.size):
+        return table
+    if table.names is None or table.coords is not None:
+        return replace(table, values=None)
+    names, others = table.names, table.aliases or [()] * table.size
+    aliases = tuple(
+        tuple(dict.fromkeys(name for at in own for name in (names[at], *others[at]) if name != names[own[0]]))
+        for own in rows.values()
+    )
+    merged = replace(table.take([own[0] for own in rows.values()]), aliases=aliases)
+    # Left-Thalamus and Left-Thalamus-Proper are spellings; anything less alike deserves a word.
+    unlike = [
+        f"{value} is {names[own[0]]} and also {names[at]}"
+        for value, own in rows.items()
+        for at in own[1:]
+        if names[at] not in names[own[0]] and names[own[0]] not in names[at]
+    ]
+    if not unlike:
+        return merged
+    message = f"{table.name} gives a value more than one name, and the first was taken: {some(unlike, 3)}."
+    return replace(merged, notices=(Notice(message, "If they are different regions, mend their values."),))
+
+
+def _with_conn_places(table: RegionTable) -> RegionTable:
+    """CONN's names, such as Salience.ACC (0,22,35), hold the network and the place."""
+    found = [match for name in table.names or () if (match := _CONN_NAME.fullmatch(name))]
+    if len(found) < table.size or table.coords is not None:
+        return table
+    networks = tuple(match[1] or "other" for match in found)
+    coords = np.array([match.groups()[1:] for match in found], float)
+    return replace(
+        table, coords=coords, networks=table.networks or (networks if len(set(networks)) > 1 else None)
+    )

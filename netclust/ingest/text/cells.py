@@ -4,7 +4,6 @@ import codecs
 import csv
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ...errors import InputError, Notice
@@ -79,15 +78,12 @@ def numbered_lines(text: str) -> list[tuple[int, str]]:
     return lines[1:] if lines and lines[0][1].startswith(("sep=", '"sep=')) else lines
 
 
-def find_delimiter(lines: Sequence[str], share: float = 0.5) -> str:
-    """The separator that splits at least `share` of some lines alike; `SPACES` for runs of white space."""
+def find_delimiter(lines: Sequence[str]) -> str:
+    """The separator that stands in at least half of some lines; `SPACES` for runs of white space."""
     sample = lines[:: max(1, len(lines) // 12)]
     unquoted = [re.sub(r'"[^"]*"', "q", line) if '"' in line else line for line in sample]
     for delimiter in "\t;|,":
-        counts = Counter(line.count(delimiter) for line in unquoted if delimiter in line)
-        if not counts or (counts.most_common(1)[0][1] if share > 0.5 else counts.total()) < share * len(
-            sample
-        ):
+        if 2 * sum(delimiter in line for line in unquoted) < max(1, len(sample)):
             continue
         # White space between numbers separates them, whatever else the line holds: "0,5 1,2" or "1 2\t3".
         cells = [cell.split() for cell in unquoted[-1].split(delimiter)]
@@ -118,6 +114,10 @@ def is_missing(cell: str) -> bool:
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark."""
     return to_number(cell, "point") is not None or to_number(cell, "comma") is not None
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_missing(cell)
 
 
 def to_number(cell: str, decimal: str) -> float | None:

@@ -1,19 +1,22 @@
-"""A block of numbers in text: finding its titles, header and row labels, and parsing it."""
+"""A block of numbers in text: parsing it, and setting aside the numbers that only label it."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, Notice
 from ..arrays import FileArray
 from . import cells
+from .header import MOST_TITLES, commented_header, find_header, padded, usual_rows
 
 Lines = list[tuple[int, str]]
 
 _COMPILED_FROM = 400_000  # Characters; below this, loading the compiled parser costs more than it saves.
-_MOST_TITLES = 30
+_EMPTY_FIRST_COLUMN = Notice(
+    "An empty first column was taken for a margin, and the regions were counted from the second",
+    "If it is a region without signal, write nan in it, or give the files a header.",
+)
 _INDEX_NAMES = re.compile(
     r"|unnamed: 0|index|idx|row|#|time|times|t|time ?\(s\)|seconds|time_?points?|frames?|tr|vol|volumes?"
     r"|node|roi|region|label|name|parcel|file|sub-brick|id|subject|subject_?id|participant_id",
@@ -24,9 +27,9 @@ _INDEX_NAMES = re.compile(
 def read_grid(lines: Lines, comments: list[str], delimiter: str, name: str, decimal: str | None) -> FileArray:
     """The numbers of `lines`. `comments` are the `#` lines above them, one of which may be the header."""
     sample = [cells.split(line, delimiter) for _, line in lines[len(lines) // 3 :: max(1, len(lines) // 5)]]
-    width = Counter(map(len, sample)).most_common(1)[0][0]
-    sample = [row for row in sample if len(row) == width]
-    n_labels = next((at for at in range(width) if any(_is_value(row[at]) for row in sample)), width)
+    sample = usual_rows(sample)
+    width = len(sample[0])
+    n_labels = next((at for at in range(width) if any(cells.is_value(row[at]) for row in sample)), width)
     words = [at for at in range(width) if _is_text_column(sample, at)]
     if n_labels == width:
         raise cells.NotNumbers(
@@ -38,17 +41,21 @@ def read_grid(lines: Lines, comments: list[str], delimiter: str, name: str, deci
             f"{name} has text, such as {sample[0][words[-1]][:30]!r}, in column {words[-1] + 1} of {width}.\n"
             "Only the first columns may hold labels. Remove that column, or the file if it is no subject."
         )
-    start, header = _find_start(lines, delimiter, width, n_labels, name)
+    top = [(at, cells.split(line, delimiter)) for at, line in lines[:MOST_TITLES]]
+    numeric = [at >= n_labels for at in range(width)]
+    found = find_header(top, sample, numeric, name, spaced=delimiter == cells.SPACES)
+    start, header = found.start, found.names
+    if start == len(top):
+        raise cells.NotNumbers(f"{name} does not begin with numbers.\nRemove it, or narrow --subjects.")
     values, labels = parse_lines(lines[start:], delimiter, width, n_labels, name, decimal)
     cells.require_no_total(labels, name)
-    first = cells.split(lines[start][1], delimiter)
+    first = top[start][1]
     if header is None and not labels and (matrix := _without_diagonal(values)) is not None:
         return FileArray(matrix, "matrix")
     if header is None and _is_numeric_header(values, first):
         header, values, labels = first, values[1:], labels[1:]
-    header = header or _commented_header(comments, delimiter, width, n_labels)
-    if header is not None and len(header) < width:
-        header = [*header, ""] if not first[-1] else [""] * (width - len(header)) + header
+    header = header or commented_header(comments, delimiter, range(width - n_labels, width + 1))
+    header = header and padded(header, width, [first])
     content = FileArray(
         values, header=tuple(header[n_labels:]) if header else None, index=tuple(labels) or None
     )
@@ -60,49 +67,8 @@ def read_grid(lines: Lines, comments: list[str], delimiter: str, name: str, deci
     )
 
 
-def _is_value(cell: str) -> bool:
-    return cells.is_number(cell) or cells.is_missing(cell)
-
-
 def _is_text_column(sample: list[list[str]], at: int) -> bool:
-    return not any(_is_value(row[at]) for row in sample)
-
-
-def _find_start(
-    lines: Lines, delimiter: str, width: int, n_labels: int, name: str
-) -> tuple[int, list[str] | None]:
-    """The position of the first line of numbers, and the header above it."""
-    header = None
-    for position, (_, line) in enumerate(lines[:_MOST_TITLES]):
-        row = cells.split(line, delimiter)
-        numbers = [cell for cell in row if cells.is_number(cell)]
-        whole = all(cell.isdigit() for cell in numbers)
-        if (
-            len(row) == width - 1
-            and whole
-            and len(set(numbers)) == len(row) > 2
-            and position < len(lines) - 1
-        ):
-            header = row  # R writes no name above the row names.
-        elif numbers and (
-            all(map(_is_value, row[n_labels:])) or (not whole and 2 * len(numbers) >= len(row))
-        ):
-            if n_labels or _is_value(row[0]) or not whole:
-                return position, header
-            header = row
-        elif len(row) == width and all(map(cells.is_missing, row[n_labels:])) and any(row[n_labels:]):
-            return position, header
-        elif sum(map(bool, row)) > (width > 1):
-            if not width - max(1, n_labels) <= len(row) <= width + (row[-1] == ""):
-                header = None
-                if delimiter != cells.SPACES and len(row) > 2 and 2 * len(row) > width:
-                    raise InputError(
-                        f"{name} names {len(row)} columns on line {lines[position][0]}, but has {width}.\n"
-                        "Mend the header, or remove it."
-                    )
-            elif header is None or len(set(row)) >= len(set(header)):  # Not a second row of units.
-                header = row[:width]
-    raise cells.NotNumbers(f"{name} does not begin with numbers.\nRemove it, or narrow --subjects.")
+    return not any(cells.is_value(row[at]) for row in sample)
 
 
 def parse_lines(
@@ -200,16 +166,6 @@ def _is_numeric_header(values: np.ndarray, first: list[str]) -> bool:
     return is_square and np.array_equal(values[0], values[:, 0]) and _has_even_steps(values[0, 1:])
 
 
-def _commented_header(comments: list[str], delimiter: str, width: int, n_labels: int) -> list[str] | None:
-    candidates = []
-    for line in comments:
-        for row in (cells.split(line.lstrip("# "), delimiter), line.split()):
-            names = [cell for cell in (cell.lstrip("# ") for cell in row) if cell]
-            if width - max(n_labels, line.endswith(delimiter)) <= len(names) <= width:
-                candidates.append(names)
-    return next((names for names in candidates if len(set(names)) == len(names)), None)
-
-
 def _without_column(content: FileArray, at: int) -> FileArray:
     kept = slice(1, None) if at == 0 else slice(None, -1)
     return replace(content, values=content.values[:, kept], header=content.header and content.header[kept])
@@ -222,9 +178,9 @@ def _without_index(content: FileArray, lines: list[str], delimiter: str) -> File
         return content
     column = values[:, 0]
     if np.isnan(column).all() and not cells.split(lines[0], delimiter)[0] and not (header and header[0]):
-        return _without_index(
-            _without_column(content, 0), [line.partition(delimiter)[2] for line in lines], delimiter
-        )
+        rest = [line.partition(delimiter)[2] for line in lines]
+        content = _without_index(_without_column(content, 0), rest, delimiter)
+        return content if header else replace(content, notes=(_EMPTY_FIRST_COLUMN,))
     is_named_so = header is not None and _INDEX_NAMES.fullmatch(header[0]) and len(set(column)) == len(column)
     is_like_header = header is not None and [cells.to_number(cell, "point") for cell in header[1:]] == list(
         column

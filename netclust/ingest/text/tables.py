@@ -1,4 +1,4 @@
-"""The one reader of tables with a header: participants, coordinates, labels, and observations to fit."""
+"""Tables with named columns: participants, coordinates, labels, and observations to fit."""
 
 import csv
 import io
@@ -6,7 +6,6 @@ import os
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -15,9 +14,9 @@ from ...errors import InputError, Notice
 from ...wording import some
 from ..source import Source, reading
 from . import cells
+from .header import MOST_TITLES, Rows, commented_header, find_header, numeric_columns, padded, usual_rows
 
-Rows = list[tuple[int, list[str]]]
-
+WORKBOOKS = (".xlsx", ".xlsm")
 _MISSING_NUMBER = -9999.0
 _MISSING_AMONG_NUMBERS = frozenset({".", "-", "--", "?", "none", "missing", "unknown", "n.a.", "–", "—"})
 _PADDED = re.compile(r"0\d+|\d{16,}")
@@ -39,9 +38,9 @@ def read_table(
     return to_table(read_rows(source, encoding), source.name, decimal)
 
 
-def read_rows(source: Source, encoding: str | None = None, names_only: bool = False) -> Rows:
-    """The numbered rows that hold anything. With `names_only`, a name may hold spaces or commas."""
-    if source.ending in (".xlsx", ".xlsm"):
+def read_rows(source: Source, encoding: str | None = None) -> Rows:
+    """The numbered rows that hold anything."""
+    if source.ending in WORKBOOKS:
         sheets = read_sheets(source)
         tables = [
             title
@@ -53,6 +52,15 @@ def read_rows(source: Source, encoding: str | None = None, names_only: bool = Fa
             message = f"{source.name} has {len(sheets)} sheets, of which {chosen!r} was read."
             Notice(message, "To use another, save it as a file of its own.").warn()
         return sheets[chosen]
+    text = read_text(source, encoding)
+    lines = [line for _, line in content_lines(text, source.name)]
+    delimiter = cells.find_delimiter(lines[len(lines) // 4 :])
+    if delimiter == "," and _is_one_column_of_decimals(lines, source.name):
+        delimiter = ";"
+    return split_rows(text, delimiter, source.name)
+
+
+def read_text(source: Source, encoding: str | None) -> str:
     if source.ending in (".xls", ".ods", ".sav"):
         raise InputError(
             f"{source.name} is in a format that netclust does not read.\nSave it as .xlsx or .csv."
@@ -60,24 +68,25 @@ def read_rows(source: Source, encoding: str | None = None, names_only: bool = Fa
     text, notes = cells.decode(source.read(), source.name, encoding)
     for note in notes:
         Notice(f"{note.message}: {source.name}.", note.advice).warn()
-    numbered = cells.numbered_lines(text)
-    lines = [line for _, line in numbered if not cells.is_comment(line)]
+    return text
+
+
+def content_lines(text: str, name: str) -> list[tuple[int, str]]:
+    """The numbered lines that are neither empty nor comments."""
+    lines = [(at, line) for at, line in cells.numbered_lines(text) if not cells.is_comment(line)]
     if not lines:
-        raise InputError(f"{source.name} is empty.\nCheck that it was saved or copied in full.")
-    delimiter = cells.find_delimiter(lines[len(lines) // 4 :], 1.0 if names_only else 0.5)
-    if delimiter == "," and _is_one_column_of_decimals(lines, source.name):
-        delimiter = ";"
-    if delimiter == "," and names_only and source.ending != ".csv" and not all("," in line for line in lines):
-        delimiter = cells.SPACES
-    if delimiter == cells.SPACES and names_only and not any(map(cells.is_number, lines[-1].split()[:1])):
-        delimiter = "\t"
+        raise InputError(f"{name} is empty.\nCheck that it was saved or copied in full.")
+    return lines
+
+
+def split_rows(text: str, delimiter: str, name: str) -> Rows:
     if delimiter == cells.SPACES or '"' not in text:
-        return [(at, cells.split(line, delimiter)) for at, line in numbered]
-    with reading(source.name):  # A quoted cell may span lines.
+        return [(at, cells.split(line, delimiter)) for at, line in cells.numbered_lines(text)]
+    with reading(name):  # A quoted cell may span lines.
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     if text.count('"') % 2 and any("\n" in cell for _, row in rows for cell in row):
-        raise InputError(f"{source.name} opens a quotation mark that it never closes.\nClose or remove it.")
+        raise InputError(f"{name} opens a quotation mark that it never closes.\nClose or remove it.")
     return [(at, row) for at, row in rows if any(row) and not row[0].startswith("sep=")]
 
 
@@ -102,7 +111,7 @@ def read_sheets(source: Source) -> dict[str, Rows]:
             io.BytesIO(source.read()), read_only=True, data_only=True
         ).worksheets:
             page.reset_dimensions()
-            texts = ([_cell_text(cell) for cell in row] for row in page.iter_rows(values_only=True))
+            texts = ([cell_text(cell) for cell in row] for row in page.iter_rows(values_only=True))
             if rows := [(at, row) for at, row in enumerate(texts, 1) if any(row)]:
                 width = max(len(row) for _, row in rows)
                 sheets[page.title] = [(at, row + [""] * (width - len(row))) for at, row in rows]
@@ -111,7 +120,7 @@ def read_sheets(source: Source) -> dict[str, Rows]:
     return sheets
 
 
-def _cell_text(cell: object) -> str:
+def cell_text(cell: object) -> str:
     if cell is None or (pd.api.types.is_scalar(cell) and pd.isna(cell)):
         return ""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else cells.tidy(str(cell)).strip()
@@ -122,12 +131,12 @@ def frame_rows(frame: pd.DataFrame) -> Rows:
     if frame.index.name is not None or not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(allow_duplicates=True)
     rows = [frame.columns, *frame.astype(object).itertuples(index=False)]
-    return [(at, [_cell_text(cell) for cell in row]) for at, row in enumerate(rows, 1)]
+    return [(at, [cell_text(cell) for cell in row]) for at, row in enumerate(rows, 1)]
 
 
 def to_table(rows: Rows, name: str, decimal: str | None = None) -> pd.DataFrame:
     """Find the header and the type of each column."""
-    names, columns = to_columns(rows, name)
+    names, columns = to_columns(rows, name, presumed=True)
     cells.require_no_total(columns[0], name)
     every = (cell for column in columns for cell in column)
     decimal = decimal or cells.find_decimal(
@@ -139,23 +148,16 @@ def to_table(rows: Rows, name: str, decimal: str | None = None) -> pd.DataFrame:
     return table
 
 
-def to_columns(rows: Rows, name: str, header: bool | None = None) -> tuple[list[str] | None, list[list[str]]]:
-    """The names, if there are any, and the cells of each column."""
-    rows = _without_titles(rows)
-    if not rows:
-        raise InputError(f"{name} holds no table.\nCheck that it is the right file.")
-    names = None
-    if _has_header([row for _, row in rows[:50]]) if header is None else header:
-        names, rows = list(rows[0][1]), [(at, row) for at, row in rows[1:] if row != rows[0][1]]
+def to_columns(
+    rows: Rows, name: str, known: re.Pattern[str] | None = None, presumed: bool = False
+) -> tuple[list[str] | None, list[list[str]]]:
+    """The names, if there are any, and the cells of each column. The options are those of `find_header`."""
+    names, rows = _split_header(rows, name, known, presumed)
     if not rows:
         raise InputError(f"{name} has a header but no rows.\nCheck that it was saved or copied in full.")
-    width = Counter(len(row) for _, row in rows).most_common(1)[0][0]
-    if names is not None:
-        if len(names) == width - 1:  # R gives no name to its row names; others end each row with a separator.
-            names = ["", *names] if any(row[-1] for _, row in rows) else [*names, ""]
-        while len(names) > width and not names[-1]:
-            names.pop()
-        width = len(names)
+    body = usual_rows([row for _, row in rows])
+    names = names and padded(names, len(body[0]), body)
+    width = len(names or body[0])
     for at, row in rows:
         if len(row) < width or any(row[width:]):
             raise InputError(
@@ -179,54 +181,35 @@ def to_columns(rows: Rows, name: str, header: bool | None = None) -> tuple[list[
     return [title for title, _ in kept], [column for _, column in kept]
 
 
-def _without_titles(rows: Rows) -> Rows:
-    """Leave out comments, and lines of text above the table. A comment may be the header."""
-    data = [
+def _split_header(
+    rows: Rows, name: str, known: re.Pattern[str] | None, presumed: bool
+) -> tuple[list[str] | None, Rows]:
+    """The header, and the rows below it without comments and without copies of the header."""
+    plain = [row for _, row in rows if not _is_comment(row)] or [row for _, row in rows]
+    if not plain:
+        raise InputError(f"{name} holds no table.\nCheck that it is the right file.")
+    body = usual_rows(plain[len(plain) // 2 :: 1 + len(plain) // 200])
+    numeric = numeric_columns(body)
+    # An id such as #12 begins no comment.
+    kept = [
         (at, row)
         for at, row in rows
-        if not (row[0].startswith("#") and cells.is_comment(row[0])) or any(map(cells.is_number, row[1:]))
+        if not _is_comment(row)
+        or (len(row) == len(numeric) and row[0][1:2].isalnum() and any(map(cells.is_number, row[1:])))
     ]
-    if not data:
-        return data
-    filled = Counter(sum(map(bool, row)) for _, row in data[-50:]).most_common(1)[0][0]
-    numbers = all(cells.is_number(cell) or cells.is_missing(cell) for cell in data[-1][1])
-    start = 0
-    for (_, row), (_, following) in pairwise(data[:20]):
-        is_index_header = len(row) == 2 and not row[0]
-        is_short = (sum(map(bool, row)) <= 1 < filled and not is_index_header) or len(row) < len(
-            data[-1][1]
-        ) - 1
-        is_wide = len(row) > len(following) == len(data[-1][1]) and not any(map(cells.is_number, following))
-        above_header = numbers and not any(
-            cells.is_number(cell) or cells.is_missing(cell) for cell in following
-        )
-        has_gaps = "" in (row[1:] if any(map(cells.is_number, data[-1][1])) else row[1:-1])
-        is_grouping = has_gaps and all(following) and not any(map(cells.is_number, (*row, *following)))
-        if cells.is_number(row[0]) or not (is_short or is_wide or above_header or is_grouping):
-            break
-        start += 1
-    data = data[start:]
-    if comments := [(at, row) for at, row in rows if at < data[0][0] and row[0].startswith("#")]:
-        at, row = comments[-1]
-        titles = [cell for cell in (cell.lstrip("# ") for cell in row) if cell]
-        if len(titles) == len(data[0][1]) and any(map(cells.is_number, data[0][1])):
-            return [(at, titles), *data]
-    return data
+    if not kept:
+        raise InputError(f"{name} holds no table.\nCheck that it is the right file.")
+    comments = ["\t".join(row) for at, row in rows if at < kept[0][0]]
+    commented = commented_header(comments[-1:], "\t", range(len(numeric), len(numeric) + 1))
+    if commented and not (any(map(known.fullmatch, commented)) if known else any(numeric)):
+        commented = None
+    top = kept[:MOST_TITLES]
+    found = find_header(top, body, numeric, name, known=known, presumed=presumed and not commented)
+    return found.names or commented, [(at, row) for at, row in kept[found.start :] if row != found.names]
 
 
-def _has_header(rows: list[list[str]]) -> bool:
-    first, rest = rows[0], rows[1:]
-    if not any(map(cells.is_number, first)):
-        return True
-    named = [cell for cell in first if cell]
-    if (len(named) > 1 and cells.counts_up(named)) or named == ["0"]:
-        return not all(cell.lstrip("-").isdigit() for row in rest for cell in row)
-    return any(
-        not cells.is_number(title)
-        and not cells.is_missing(title)
-        and all(cells.is_number(row[at]) for row in rest if at < len(row))
-        for at, title in enumerate(first)
-    ) and all(title.isdigit() for title in first if cells.is_number(title))
+def _is_comment(row: list[str]) -> bool:
+    return row[0].startswith("#") and cells.is_comment(row[0])
 
 
 def typed(column: Sequence[str], decimal: str) -> pd.Series:

@@ -1,0 +1,92 @@
+"""Which columns of a table of regions hold the names, networks, label values and coordinates."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..text import cells
+
+# In order of preference.
+_NAMES = (
+    r"(roi|region|parcel|node|label)?[_ .-]?names?:?",
+    "region|parcel|structure|area",
+    "labels?|roi|node",
+    r"(full|long|structure|area)[_ .-]?names?",
+    "abbreviation|index",
+)
+_NETWORKS = (
+    r"networks?([_ .-]?(name|label))?",
+    r"(.*[_ ])?(network|system|community|module|rsn|yeo)s?([_ ]?\d+|[_ ].*)?",
+)
+_VALUES = (
+    r"index|idx|id|key|value|no\.?|number"
+    r"|(roi|region|parcel|node|label)([_ .-]?(id|index|label|number|value))?",
+)
+_AXES = tuple(
+    (rf"((mni|coord|centroid|pos)[_ .-]?)?{axis}([_ .-]?\(?(mni|mm|coord)\)?)?", side)
+    for axis, side in zip("xyz", "ras", strict=True)
+)
+KNOWN_TITLES = re.compile(
+    "|".join((*_NAMES, _NETWORKS[0], *_VALUES, _AXES[0][0], "regions|rois|nodes|parcels")), re.I
+)
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The columns that were found, as in `RegionTable`."""
+
+    names: tuple[str, ...] | None
+    networks: tuple[str, ...] | None
+    values: tuple[str, ...] | None
+    coords: np.ndarray | None
+    aliases: tuple[tuple[str, ...], ...] | None
+
+
+def find_roles(titles: list[str] | None, columns: list[list[str]], decimal: str, wants_coords: bool) -> Roles:
+    """Go by the titles where they are known, and otherwise by what the columns hold."""
+    numbers = [[cells.to_number(cell, decimal) for cell in column] for column in columns]
+    numeric = [at for at, column in enumerate(numbers) if 2 * column.count(None) < len(column)]
+    text = [at for at in range(len(columns)) if at not in numeric]
+    size, n_distinct = len(columns[0]), [len(set(column)) for column in columns]
+
+    def find(patterns: Sequence[str], among: Sequence[int]) -> int | None:
+        found = (at for form in patterns for at in among if titles and re.fullmatch(form, titles[at], re.I))
+        return next(found, None)
+
+    axes = [find(patterns, numeric) for patterns in _AXES]
+    network = find(_NETWORKS, [*text, *numeric])
+    # A few values may repeat. Where many do, they number networks or each hemisphere anew.
+    whole = [at for at in numeric if all(map(_is_value, numbers[at])) and n_distinct[at] > 2 * size / 3]
+    index = find(_VALUES, whole)
+    if not titles and whole and (whole[0] == 0 or (numeric == [len(columns) - 1] and n_distinct[-1] == size)):
+        index = whole[0]
+    candidates = [at for at in text if at != network and n_distinct[at] > size / 3]
+    label = find(_NAMES, text)
+    if label is None and None not in axes:
+        label = find(_NAMES[:1], numeric)  # Only a table that has places may name them by number.
+    if label is None and candidates:
+        # AAL's list has a short code, then the name, then the value.
+        is_coded = not titles and candidates == [0, 1] and index == 2 and n_distinct[1] > 0.9 * size
+        label = candidates[is_coded]
+    if not titles and len(text) == 2 and n_distinct[text[1]] <= size / 2 and label != text[1]:
+        network = text[1]
+    if None in axes and wants_coords:
+        rest = [at for at in numeric if at not in (index, network)] if len(numeric) > 3 else numeric
+        signed = [at for at in rest if any(number is not None and number < 0 for number in numbers[at])]
+        axes = next(([*three] for three in (rest, signed) if len(three) == 3), axes)
+    others = [columns[at] for at in candidates if at not in (label, network) and n_distinct[at] > 0.9 * size]
+    return Roles(
+        None if label is None else tuple(columns[label]),
+        None
+        if network is None
+        else tuple("other" if cells.is_missing(cell) else cell for cell in columns[network]),
+        None if index is None or index in axes else tuple(str(int(value or 0)) for value in numbers[index]),
+        None if None in axes else np.array([numbers[at or 0] for at in axes], float).T,
+        tuple(zip(*others, strict=True)) or None,
+    )
+
+
+def _is_value(number: float | None) -> bool:
+    return number is not None and number >= 0 and number.is_integer()

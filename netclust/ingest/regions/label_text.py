@@ -1,0 +1,179 @@
+"""Lists of regions in text, as atlases ship them, turned into rows of cells.
+
+Their names hold spaces and commas without quotation marks, so no single separator would do.
+"""
+
+import re
+from collections.abc import Sequence
+from itertools import takewhile
+from statistics import mode
+
+from ...errors import InputError
+from ..text import cells
+from ..text.header import Row, Rows
+from ..text.tables import content_lines, split_rows
+
+_BRACKETS = re.compile(r"\([^()\n]*\)")
+_HIDDEN_COMMA = "\ue000"
+_KEY_AND_COLOUR = re.compile(r'[\s"]*(\d+)(?:[\s,;|"]+\d+){4}[\s,;|"]*')
+_INDEXED = re.compile(r'[\s"]*\d+"?[\s,;|]+\S')
+_SIDE = re.compile(r"left|right|[lr]h?", re.I)
+_MOST_TITLES = 5
+_PADDING = ' \t,;|"'
+
+
+def label_rows(text: str, name: str, is_csv: bool, known: re.Pattern[str]) -> Rows:
+    """The rows of a list of names. `known` are the titles that a column may have."""
+    if listed := _workbench_rows(content_lines(text, name), name):
+        return listed
+    text = _BRACKETS.sub(lambda found: found[0].replace(",", _HIDDEN_COMMA), text)
+    rows = _rows(text, name, is_csv, known)
+    return [(at, [cell.replace(_HIDDEN_COMMA, ",") for cell in row]) for at, row in rows]
+
+
+def node_rows(rows: Rows, has_names: bool) -> Rows:
+    """BrainNet Viewer's nodes: x, y, z, colour, size and a name, which is - where there is none."""
+    nodes = [(at, " ".join(row).split(None, 5)) for at, row in rows if not row[0].startswith("#")]
+    first = next((at for at, (_, row) in enumerate(nodes) if all(map(cells.is_number, row[:3]))), None)
+    if first is None or any(len(row) < 5 for _, row in nodes[first:]):
+        return rows
+    names = ["".join(row[5:]) for _, row in nodes[first:]]
+    if not (set(names) - {"", "-"} and (has_names or not all(map(cells.is_number, names)))):
+        return [(0, ["x", "y", "z"]), *((at, row[:3]) for at, row in nodes[first:])]
+    return [
+        (0, ["x", "y", "z", "name"]),
+        *(
+            (at, [*row[:3], own if own.strip("-") else str(number)])
+            for number, ((at, row), own) in enumerate(zip(nodes[first:], names, strict=True), 1)
+        ),
+    ]
+
+
+def _workbench_rows(lines: list[tuple[int, str]], name: str) -> Rows | None:
+    """Workbench alternates a name with a line of key, red, green, blue and alpha."""
+    keys = [_KEY_AND_COLOUR.fullmatch(line) for _, line in lines]
+    marked = [at for at, key in enumerate(keys) if key]
+    if not len(lines) / 3 < len(marked) < 2 * len(lines) / 3:
+        return None
+    start = max(marked[0] - 1, 0)
+    for at in range(start, len(lines)):
+        is_key = bool((at - start) % 2)
+        if bool(keys[at]) != is_key or (at == len(lines) - 1 and not is_key):
+            raise InputError(
+                f"{name} looks like a Workbench label list, but on line {lines[at][0]} its names and its "
+                "lines of key and colour do not alternate.\nIt may be cut off. Mend that line."
+            )
+    pairs = zip(lines[start::2], filter(None, keys), strict=True)
+    return [(0, ["index", "name"]), *((at, [key[1], line.strip(_PADDING)]) for (at, line), key in pairs)]
+
+
+def _rows(text: str, name: str, is_csv: bool, known: re.Pattern[str]) -> Rows:
+    numbered = content_lines(text, name)
+    lines = [line for _, line in numbered]
+    body = lines[max(len(lines) // 4, len(lines) > 1) :]
+    is_indexed = _most([bool(_INDEXED.match(line)) for line in body])
+    body = [line for line in lines if _INDEXED.match(line)] if is_indexed else body
+    for delimiter in "\t;|,":
+        if not _most([delimiter in re.sub(r'"[^"]*"', "", line) for line in body]):
+            continue
+        rows = split_rows(text, delimiter, name)
+        tops = [cells.split(line, delimiter) for line in lines[:_MOST_TITLES]]
+        has_header = any(len(row) > 1 and any(map(known.fullmatch, row)) for row in tops)
+        parts = [cells.split(line, delimiter) for line in body]
+        begins_with_index = _most([row[0].isdecimal() for row in parts])
+        is_even = len(set(map(len, parts))) == 1
+        if delimiter == "\t" and is_indexed and not has_header and not (is_even and _are_apart(parts)):
+            break  # Tabs that only align the columns, as in FreeSurfer's tables.
+        if begins_with_index and not is_even and min(map(len, parts)) == 2:
+            return [(at, [row[0], f"{delimiter} ".join(filter(None, row[1:]))]) for at, row in rows]
+        is_table = is_csv or has_header or begins_with_index
+        if is_table or (is_even and (delimiter != "," or all("," in line for line in lines))):
+            return rows
+    words = [(at, cells.split(line, cells.SPACES)) for at, line in numbered]
+    if len(words) == 1:
+        return words
+    return _spaced_rows(words, is_indexed, known) or [(at, [_whole(line)]) for at, line in numbered]
+
+
+def _most(marks: Sequence[bool]) -> bool:
+    """All but a damaged line or two, which are better refused than taken for names."""
+    return sum(marks) >= 0.8 * len(marks)
+
+
+def _are_apart(rows: list[Row]) -> bool:
+    """Whether each cell holds one thing, and not an index with a name or a name with a colour."""
+    return not any(re.search(r"\d\s+\d+\s+\d+$", cell) for row in rows for cell in row) and all(
+        row[0].isdecimal() for row in rows
+    )
+
+
+def _whole(line: str) -> str:
+    line = line.strip()
+    return cells.split(line, "\t")[0] if line[0] == line[-1] == '"' else line.rstrip("\t,;")
+
+
+def _spaced_rows(lines: Rows, is_indexed: bool, known: re.Pattern[str]) -> Rows | None:
+    """Lines of words as an index, a name and the numbers that follow it; None if they are only names."""
+    if _has_titled_columns([row for _, row in lines], known, least=1 if is_indexed else 2):
+        return lines
+    end = 0 if is_indexed else -1
+    start = next((at for at, (_, row) in enumerate(lines) if cells.is_number(row[end])), len(lines))
+    if start > _MOST_TITLES or start == len(lines):
+        return None
+    rows = [row for _, row in lines[start:]]
+    if all(_n_numbers(row) == len(row) for row in rows):
+        return lines
+    n_leading = max(1, min(map(_n_numbers, rows))) if is_indexed else 0
+    names, numbers = _names_and_numbers([row[n_leading:] for row in rows])
+    if not (is_indexed or len(numbers[0]) >= 3 or (numbers[0] and _are_codes(names))):
+        return None
+    if not _are_columns(names):
+        names = [[" ".join(words)] for words in names]
+    parts = zip(lines[start:], names, numbers, strict=True)
+    return [(at, row[:n_leading] + name + rest) for (at, row), name, rest in parts]
+
+
+def _has_titled_columns(rows: list[Row], known: re.Pattern[str], least: int) -> bool:
+    """Whether one of the first rows has `least` known titles, and a word for each word of the rows below."""
+    return any(
+        len(row) > 1
+        and sum(bool(known.fullmatch(word)) for word in row) >= least
+        and not any(map(cells.is_number, row))
+        and all(len(other) == len(row) for other in rows[at:])
+        for at, row in enumerate(rows[:_MOST_TITLES])
+    )
+
+
+def _names_and_numbers(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """The words of each row's name, and the numbers that follow it and are no part of it."""
+    following = [max(0, min(_n_numbers(row[::-1]), len(row) - 1)) for row in rows]
+    if min(following) >= 3 and all(len(row) == own + 1 for row, own in zip(rows, following, strict=True)):
+        return [row[:1] for row in rows], [row[1 : 1 + min(following)] for row in rows]  # Some have one more.
+    # A row that lacks part of its colour or place stays short, and is refused.
+    usual = min(own for own in following if own >= 3) if mode(following) >= 3 else min(following)
+    if usual in (1, 5) and len({tuple(row[:-usual]) for row in rows}) < 0.9 * len(rows):
+        usual -= 1  # The names need their number, as "Area 3" does.
+    ends = [len(row) - min(own, usual) for row, own in zip(rows, following, strict=True)]
+    parts = [(row[:end], row[end:]) for row, end in zip(rows, ends, strict=True)]
+    return [name for name, _ in parts], [numbers for _, numbers in parts]
+
+
+def _n_numbers(words: Row) -> int:
+    return len(list(takewhile(cells.is_number, words)))
+
+
+def _are_columns(words: list[Row]) -> bool:
+    """Whether words are a code and a name, or a name and a network, and not parts of one name."""
+    if len(set(map(len, words))) > 1:
+        return False
+    columns = list(zip(*words, strict=True))
+    has_sides = any(_most([bool(_SIDE.fullmatch(word)) for word in column]) for column in columns)
+    has_numbers = any(all(map(cells.is_number, column)) for column in columns)
+    return bool(columns) and not has_sides and not has_numbers and len(set(columns[0])) > len(words) / 3
+
+
+def _are_codes(words: list[Row]) -> bool:
+    """Whether each of two words alone tells the regions apart, as AAL's short codes and names do."""
+    return all(len(row) == 2 for row in words) and all(
+        len(set(column)) > 0.9 * len(words) for column in zip(*words, strict=True)
+    )
