@@ -1,11 +1,13 @@
 """Assign new subjects to the clusters of a finished run.
 
 They are preprocessed as that run's subjects were: the same regions, edge rule and
-adjustment. A subject unlike every cluster is marked as atypical. After
-`netclust fit`, --subjects is a table of new rows.
+adjustment. A subject unlike every cluster is marked as atypical. The table
+also gives their scores on the run's dimensions. After `netclust fit`,
+--subjects is a table of new rows.
 """
 
 import argparse
+import re
 from pathlib import Path
 
 from netclust.errors import InputError
@@ -14,7 +16,7 @@ from .input_options import add_reading_options, load_from
 from .sampling_options import add_worker_options
 
 EXAMPLE = "netclust predict results --subjects new/ --out new.tsv"
-_COLUMNS = b"subject\tcluster\tprobability\tatypical"
+_HEADER = re.compile(rb"(subject\tcluster\tprobability\tatypical(\tdimension_\d+)*)?")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
     out, model = arguments.out, load_model(arguments.folder)
     if out.exists() and not arguments.overwrite:
         with writing(out), out.open("rb") as earlier:
-            if earlier.readline(200).strip() not in (_COLUMNS, b""):
+            if not _HEADER.fullmatch(earlier.readline(200).strip()):
                 raise InputError(
                     f"{out} exists and is not an earlier prediction.\n"
                     "Choose another --out, or add --overwrite."

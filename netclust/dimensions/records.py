@@ -1,7 +1,7 @@
 """The dimensions of a cohort and their correlates, as a run stores them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -50,6 +50,8 @@ class Dimensions:
         weights, or for binary graphs the share who have each edge.
     centre : (pairs,) array
     spreads : (dimensions,) array
+    slopes : (terms, dimensions) array
+    limit : float
         What scores new subjects.
     """
 
@@ -64,6 +66,8 @@ class Dimensions:
     ends: np.ndarray
     centre: np.ndarray
     spreads: np.ndarray
+    slopes: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
+    limit: float = math.inf
 
     def __len__(self) -> int:
         return len(self.shares)
@@ -87,8 +91,12 @@ class Dimensions:
         """(dimensions, regions): each region's share of an axis, from its squared loadings. Rows sum to 1."""
         return (self.loading_matrices**2).sum(-1) / 2
 
+    def score_table(self, subjects: tuple[str, ...]) -> pd.DataFrame:
+        """`scores` under their `names`, indexed by `subject`."""
+        return pd.DataFrame(self.scores, pd.Index(subjects, name="subject"), self.names)
+
     def table(self) -> pd.DataFrame:
-        """One row for each: `dimension` (from 1), `share`, `reproducibility`, `reproducible`, `mixes_with`."""
+        """Columns `dimension` (from 1), `share`, `reproducibility`, `reproducible` and `mixes_with`."""
         numbers = np.arange(1, len(self) + 1)
         partners = [
             [int(other) for other in numbers[self.sets == own] if other != number]
@@ -113,11 +121,12 @@ class Correlates:
     ----------
     table : DataFrame
         One row a test. `variable`; `target` ("connectome" or "dimension_K"); `effect_name` and `effect`
-        (R² for the connectome, r for a number or two levels, η² for more levels); `p_value`; `p_adjusted`,
+        (R² for the connectome, ρ for a number or two levels, η² for more levels); `p_value`; `p_adjusted`,
         over all rows; `n`; `kind` (numeric or categorical); `source` (participants or quality); `measures`
         (head motion, site, scanner or scan length, if the variable is one of those; else empty); `gap`
         (in a categorical variable's connectome row, the held-out gap between the levels in `gap_between`;
-        else NaN); `higher` (of two levels, the one with the higher scores; else empty).
+        else NaN); `higher` (of two levels, the one with the higher scores; else empty); `explained` (the
+        effect as a share of variance); `within` (whether it compares each person's scans with each other).
     untested : DataFrame
         `variable` and `reason`.
     permuted : str

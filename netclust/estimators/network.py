@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr
+from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..clusters.clustering import Clustering
@@ -14,6 +15,10 @@ from ..clusters.features.choice import choose_features
 from ..clusters.find import ComponentFit, find_clusters
 from ..clusters.limits import FEATURES
 from ..clusters.predict import predict_clusters
+from ..dimensions.axes import score_subjects
+from ..dimensions.explore import Exploration, explore
+from ..dimensions.finding import dimension_notices, finding_for
+from ..dimensions.records import Dimensions
 from ..errors import InputError, Notice, require_choice
 from ..families.probit.family import ProbitFamily
 from ..families.probit.parameters import frames_and_eigenvalues, linear_predictors
@@ -35,7 +40,7 @@ from .stopping import needs_full_chains, stop_early
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
-class NetworkMixture(MixtureEstimator):
+class NetworkMixture(TransformerMixin, MixtureEstimator):
     """Cluster a cohort of brain networks, or find that it has no subgroups.
 
     Subject i in component k has each edge with probability Φ(μ + Q_k Λ_k Q_kᵀ), and the weights of the
@@ -97,7 +102,27 @@ class NetworkMixture(MixtureEstimator):
         The lowest adjusted Rand index between two chains' clusters.
     edge_differences_, region_differences_, associations_ : DataFrame
         The tables of the same names in a run's folder.
+    dimensions_ : DataFrame
+        Each subject's scores on the leading dimensions, in standard deviations, indexed by `subject`.
+    dimension_summary_ : DataFrame
+        Each dimension's `share` of the variance and its `reproducibility`. Interpret the `reproducible` ones.
+    dimension_loadings_ : (dimensions, regions, regions) array
+    correlates_, untested_ : DataFrame
+        The tests of subject variables against the connectome and the dimensions, and the columns that got
+        none, with the reason. These five are None for a run of format version 1.
+    mean_weights_ : (clusters, regions, regions) array or None
+        Each cluster's mean correlations or weights, after any adjustment. None for binary input.
     cohort_ : Connectomes
+
+    Examples
+    --------
+    >>> import netclust
+    >>> cohort = netclust.simulate_graphs(20, 12).connectomes()
+    >>> model = netclust.NetworkMixture(chains=2, burn_in=10, draws=20, n_jobs=1, random_state=0).fit(cohort)
+    >>> model.labels_.shape, model.dimensions_.shape
+    ((20,), (20, 5))
+    >>> list(model.predict_table(cohort))[:5]
+    ['subject', 'cluster', 'probability', 'atypical', 'dimension_1']
     """
 
     max_components: int = NETWORKS.max_components
@@ -111,23 +136,70 @@ class NetworkMixture(MixtureEstimator):
     merge: bool = True
     features: str = FEATURES[0]
 
-    def predict(self, X: Any) -> np.ndarray:
-        """The most probable cluster of each new subject, from 0: (subjects,)."""
-        return self.predict_proba(X).argmax(1)
+    def predict(self, X: Any, participants: Any = None) -> np.ndarray:
+        """The most probable cluster of each new subject, from 0.
 
-    def predict_proba(self, X: Any) -> np.ndarray:
-        """Each cluster's probability for new subjects, read as the cohort was: (subjects, clusters)."""
-        return self._predict(X)[1]
+        Parameters
+        ----------
+        X
+            Whatever `load_connectomes` reads. It is treated as the cohort was. For files that can be read
+            in two ways, pass `load_connectomes(X, like=model.cohort_, ...)`.
+        participants : path or DataFrame, optional
+            The new subjects' variables, if the cohort was adjusted, selected or grouped by any.
 
-    def predict_table(self, X: Any) -> pd.DataFrame:
-        """What `netclust predict` writes: `subject`, `cluster` (from 1), `probability` and `atypical`."""
-        others, probabilities, atypical = self._predict(X)
-        return membership(others.subjects, probabilities.argmax(1), probabilities).assign(atypical=atypical)
+        Returns
+        -------
+        (subjects,) array
+        """
+        return self.predict_proba(X, participants).argmax(1)
 
-    def _predict(self, X: Any) -> tuple[Connectomes, np.ndarray, np.ndarray]:
+    def predict_proba(self, X: Any, participants: Any = None) -> np.ndarray:
+        """Each cluster's probability, (subjects, clusters). The arguments are those of `predict`."""
+        return self._predict(self._read(X, participants))[0]
+
+    def predict_table(self, X: Any, participants: Any = None) -> pd.DataFrame:
+        """What `netclust predict` writes. The arguments are those of `predict`.
+
+        The columns are `subject`, `cluster` (from 1), `probability`, `atypical`, `dimension_1` and so on.
+        """
+        others = self._read(X, participants)
+        probabilities, atypical = self._predict(others)
+        table = membership(others.subjects, probabilities.argmax(1), probabilities).assign(atypical=atypical)
+        if (dimensions := self.result_.dimensions) is None:
+            return table
+        if dimensions.space != "edges" and others.weights is None:
+            message = f"The new subjects have only binary graphs, and the dimensions need {dimensions.space}."
+            Notice(message, "Their scores are left empty. Give their original files to get them.").warn()
+            return table.assign(**dict.fromkeys(dimensions.names, np.nan))
+        return table.join(pd.DataFrame(score_subjects(dimensions, others), columns=dimensions.names))
+
+    def transform(self, X: Any, participants: Any = None) -> np.ndarray:
+        """Scores on the cohort's dimensions, (subjects, dimensions). The arguments are those of `predict`."""
+        return score_subjects(self._dimensions(), self._read(X, participants))
+
+    def fit_transform(self, X: Any, y: Any = None) -> np.ndarray:
+        """Fit, and return the values of `dimensions_`. `y` is ignored."""
+        return self.fit(X)._dimensions().scores.copy()
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """The names of the columns of `transform`."""
+        return np.array(self._dimensions().names, dtype=object)
+
+    def _dimensions(self) -> Dimensions:
         check_is_fitted(self)
+        if self.result_.dimensions is None:
+            raise InputError(
+                "This run has format version 1, which holds no dimensions.\n"
+                "Repeat it with --resume, which keeps its draws and adds them."
+            )
+        return self.result_.dimensions
+
+    def _read(self, X: Any, participants: Any) -> Connectomes:
+        check_is_fitted(self)
+        return load_connectomes(X, like=self.cohort_, participants=participants, n_jobs=self.n_jobs)
+
+    def _predict(self, others: Connectomes) -> tuple[np.ndarray, np.ndarray]:
         result = self.result_
-        others = load_connectomes(X, like=result.cohort, n_jobs=self.n_jobs)
         probabilities, atypical = predict_clusters(result.clustering, others)
         if not result.clustering.merged:
             most, batches = affordable_draws(result.posterior, others.n_regions), []
@@ -142,7 +214,7 @@ class NetworkMixture(MixtureEstimator):
                 f"the first being {names[0]}.",
                 "Check those scans: their probabilities only say which cluster is least unlike them.",
             ).warn()
-        return others, probabilities, atypical
+        return probabilities, atypical
 
     def _check_settings(self) -> None:
         super()._check_settings()
@@ -202,8 +274,13 @@ class NetworkMixture(MixtureEstimator):
         fitted, dense_shares = fitted_networks(
             result.posterior, clustering.labels, clustering.merged, data.n_regions
         )
+        seed = result.settings["seed"]
+        found = job.stages.run("dimensions", Exploration, lambda: explore(data, clustering, seed))
+        confounded = dimension_notices(found.dimensions, found.correlates, data)
         return NetworkResult(
-            **{**vars(result), "notices": (*data.notices, *result.notices, *clustering.notices)},
+            **{**vars(result), "notices": (*data.notices, *result.notices, *clustering.notices, *confounded)},
+            **vars(found),
+            finding=finding_for(found.dimensions, found.correlates, clustering.labels),
             cohort=data,
             clustering=clustering,
             edge_probabilities=fitted,
@@ -221,6 +298,12 @@ class NetworkMixture(MixtureEstimator):
             clustering.edge_differences,
             clustering.region_differences,
         )
+        dimensions, correlates, self.mean_weights_ = result.dimensions, result.correlates, result.mean_weights
+        self.dimensions_ = None if dimensions is None else dimensions.score_table(result.subject_ids)
+        self.dimension_summary_ = None if dimensions is None else dimensions.table()
+        self.dimension_loadings_ = None if dimensions is None else dimensions.loading_matrices
+        self.correlates_ = None if correlates is None else correlates.table
+        self.untested_ = None if correlates is None else correlates.untested
         return super()._adopt(result)
 
 

@@ -15,8 +15,9 @@ from .storage import FORMAT_VERSION, write_result
 
 # Every path that `write_exports` can write, relative to the run's folder.
 EXPORTED = re.compile(
-    r"posterior\.h5|summary\.json|(assignments|gaps|associations|edge_differences|region_differences|quality)\.tsv"
-    r"|connectivity/cluster-\d+(_probabilities\.tsv|_frequencies\.tsv|\.graphml)"
+    r"posterior\.h5|summary\.json|(assignments|gaps|associations|(edge|region)_differences|quality)\.tsv"
+    r"|(dimensions|correlates)\.tsv|connectivity/(dimension-\d+_loadings|reference_weights)\.tsv"
+    r"|connectivity/cluster-\d+(_(probabilities|frequencies|weights)\.tsv|\.graphml)"
 )
 
 
@@ -36,6 +37,9 @@ def write_exports(result: Result, folder: Path) -> None:
                 write_table(table, folder / f"{name}.tsv")
         for cluster in range(result.n_clusters):
             _write_connectivity(result, cluster, folder / "connectivity")
+        if result.reference_weights is not None:
+            _write_matrix(result, result.reference_weights, folder / "connectivity" / "reference_weights.tsv")
+        _write_dimensions(result, folder)
     with atomic(folder / "summary.json") as partial:
         partial.write_text(json.dumps(summary(result), indent=2, allow_nan=False) + "\n", encoding="utf-8")
 
@@ -99,15 +103,30 @@ def strict(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _write_dimensions(result: NetworkResult, folder: Path) -> None:
+    if result.correlates is not None:
+        write_table(result.correlates.table, folder / "correlates.tsv")
+    if (dimensions := result.dimensions) is not None:
+        write_table(dimensions.score_table(result.subject_ids).reset_index(), folder / "dimensions.tsv")
+        for number, loadings in enumerate(dimensions.loading_matrices, 1):
+            _write_matrix(result, loadings, folder / "connectivity" / f"dimension-{number}_loadings.tsv")
+
+
+def _write_matrix(result: NetworkResult, matrix: np.ndarray, path: Path) -> None:
+    table = pd.DataFrame(matrix, columns=list(result.cohort.regions))
+    table.insert(0, "region", result.cohort.regions, allow_duplicates=True)
+    write_table(table, path)
+
+
 def _write_connectivity(result: NetworkResult, cluster: int, folder: Path) -> None:
     import networkx
 
     cohort, stem = result.cohort, f"cluster-{cluster + 1}"
     fitted, observed = result.edge_probabilities[cluster], result.edge_frequencies[cluster]
-    for name, matrix in (("probabilities", fitted), ("frequencies", observed)):
-        table = pd.DataFrame(matrix, columns=list(cohort.regions))
-        table.insert(0, "region", cohort.regions, allow_duplicates=True)
-        write_table(table, folder / f"{stem}_{name}.tsv")
+    _write_matrix(result, fitted, folder / f"{stem}_probabilities.tsv")
+    _write_matrix(result, observed, folder / f"{stem}_frequencies.tsv")
+    if result.mean_weights is not None:
+        _write_matrix(result, result.mean_weights[cluster], folder / f"{stem}_weights.tsv")
 
     graph = networkx.create_empty_copy(cohort.subset(0).to_networkx()[0])
     graph.graph.update(

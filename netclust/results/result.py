@@ -140,12 +140,18 @@ class NetworkResult(Result):
 
     @property
     def verdict(self) -> str:
-        return self.clustering.verdict
+        return f"{self.clustering.verdict} {self.finding}".rstrip()
 
     def summary_entries(self) -> dict[str, Any]:
         cohort = self.cohort
         read = {"n_regions": cohort.n_regions, "input": cohort.description, "simulated": cohort.simulated}
-        return {**read, **self.clustering.summary()}
+        entries = {**read, **self.clustering.summary(), "verdict": self.verdict, "dimensions": []}
+        if self.dimensions is not None and self.correlates is not None:
+            entries["dimensions"] = self.dimensions.table().to_dict("records")
+            entries["dimensions_from"] = self.dimensions.space
+            entries["correlates"] = self.correlates.found.to_dict("records")
+            entries["untested"] = self.correlates.untested.to_dict("records")
+        return entries
 
 
 @dataclass(frozen=True)

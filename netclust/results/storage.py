@@ -9,10 +9,10 @@ import numpy as np
 from .. import __version__
 from ..errors import InputError
 from ..files import atomic
-from ..records import create_hdf5, open_hdf5, read_record, write_record
+from ..records import create_hdf5, open_hdf5, read_record, require_known_format, write_record
 from .result import NetworkResult, Result, TableResult
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _KINDS: dict[str, type[Result]] = {"network": NetworkResult, "table": TableResult}
 
 
@@ -21,7 +21,7 @@ def write_result(result: Result, path: Path) -> None:
         file.attrs["netclust_result"] = next(
             name for name, kind in _KINDS.items() if isinstance(result, kind)
         )
-        file.attrs["format_version"] = FORMAT_VERSION
+        file.attrs.update(format_version=FORMAT_VERSION, netclust_version=__version__)
         _write_traces(file.create_group("posterior", track_order=True), result.posterior.scalars)
         write_record(file, "netclust", replace(result, posterior=replace(result.posterior, scalars={})))
         _name_dimensions(file)
@@ -30,11 +30,7 @@ def write_result(result: Result, path: Path) -> None:
 def read_result(path: Path) -> Result:
     try:
         with open_hdf5(path) as file:
-            if (version := file.attrs["format_version"]) > FORMAT_VERSION:
-                raise InputError(
-                    f"{path} has format version {version}, but netclust {__version__} reads up to "
-                    f"{FORMAT_VERSION}.\nUpgrade netclust to open it."
-                )
+            require_known_format(file, FORMAT_VERSION, path)
             result = read_record(file["netclust"], _KINDS[file.attrs["netclust_result"]])
             scalars = {name: trace[()] for name, trace in file["posterior"].items() if trace.ndim == 2}
     except InputError:

@@ -1,13 +1,13 @@
 """Which subject variables follow the clusters, and whether any of those is an artefact of measurement."""
 
-import re
-
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
 from ...ingest.connectomes import Connectomes
 from ...posterior.partition import contingency
+from .permutation import Exchange, holm, levels_to_test, orthonormal, p_values, person_codes
+from .variables import Variable, ranks, variables_of
 
 LEVEL = 0.05
 _COLUMNS = [
@@ -22,84 +22,81 @@ _COLUMNS = [
     "p_adjusted",
     "confound",
 ]
-_QUALITY = {
-    "frames": "scan length",
-    "regions_without_signal": "coverage",
-    "mean_connectivity": "mean connectivity",
-    "density": "density",
-}
-_NAMED = {
-    "site": r"site|\b(cent(er|re)|institution|hospital|lab|study|dataset|batch)\b",
-    "scanner": r"scanner|manufacturer|vendor|\b(coil|device|machine|magnet|tesla|field ?strength|protocol)\b",
-    "head motion": r"motion|movement|framewise|displacement|dvars|\b(mean|max)?(fd|rms)(mean|max)?\b",
-    "scan length": r"\b(n?frames|n?volumes|n?timepoints|scan (length|duration))\b",
-}
 _RANDOM_TABLES, _ENOUGH = 20_000, 100
 
 
 def associations(
-    cohort: Connectomes, labels: np.ndarray, by_model: bool, rng: np.random.Generator
+    cohort: Connectomes,
+    labels: np.ndarray,
+    by_model: bool,
+    rng: np.random.Generator,
+    blocks: np.ndarray | None = None,
 ) -> pd.DataFrame:
     """One test for each variable that varies, with Holm's correction over all of them.
 
     `confound` is filled in where a variable that describes the measurement follows the clusters both
     significantly and strongly. Clusters made `by_model` may differ in density: the model gives each its own.
+    Subjects who share a number in `blocks`, by default the cohort's persons and families, are permuted
+    together.
     """
-    variables = [
-        (name, "quality", role, cohort.quality[name])
-        for name, role in _QUALITY.items()
-        if name in cohort.quality
-    ]
-    if cohort.participants is not None:
-        variables += [
-            (str(name), "participants", role_of(str(name)), values)
-            for name, values in cohort.participants.items()
-        ]
+    blocks, persons = cohort.blocks() if blocks is None else blocks, person_codes(cohort)
     rows = []
-    for name, source, role, values in variables:
-        if role == "coverage":
-            values = values.fillna("").astype(bool)  # The column lists the regions; any at all counts.
-        known = values.notna().to_numpy()
-        values, groups = values[known], np.unique(labels[known], return_inverse=True)[1]
-        if (
-            values.nunique() < 2
-            or groups.max() == 0
-            or (role == "density" and values.std() < 0.01 * values.mean())
-        ):
-            continue  # Equal density leaves differences of an edge or two, from ties.
-        # Sites and scanners are often coded as numbers.
-        is_coded = source == "participants" and (values.nunique() == 2 or role in ("site", "scanner"))
-        is_numeric = pd.api.types.is_numeric_dtype(values)
-        is_label = 2 * values.nunique() > len(values) + 2  # An id, or free text: nearly a level a subject.
-        if is_numeric and (is_label or not is_coded):
-            test, strong = _compare_ranks(values, groups, role)
-        elif not is_label:
-            test, strong = _compare_counts(pd.factorize(values)[0], groups, rng)
-        else:
+    for name, role, variable in variables_of(cohort) if labels.any() else ():
+        if isinstance(variable, str):
             continue
-        rows.append(
-            {"variable": name, "source": source, "n": len(values), "confound": role if strong else "", **test}
-        )
+        groups = np.unique(labels[variable.rows], return_inverse=True)[1]
+        if groups.max() == 0:
+            continue
+        if variable.levels:
+            test, strong = _compare_counts(variable.values, groups, rng)
+        else:
+            test, strong = _compare_ranks(ranks(variable.values), groups, role)
+        if blocks is not None and len(np.unique(blocks[variable.rows])) < len(groups):
+            test.update(_permute_blocks(variable, groups, persons, blocks, rng))
+        described = {"variable": name, "source": variable.source, "kind": variable.kind, "n": len(groups)}
+        rows.append({**described, **test, "confound": role if strong else ""})
     table = pd.DataFrame(rows, columns=_COLUMNS).astype({"effect": float, "p_value": float})
     table = table.sort_values("p_value", kind="stable", ignore_index=True)
-    table["p_adjusted"] = np.minimum(
-        np.maximum.accumulate(table.p_value.to_numpy() * np.arange(len(table), 0, -1)), 1
-    )
+    table["p_adjusted"] = holm(table.p_value.to_numpy())
     table.loc[table.p_adjusted > LEVEL, "confound"] = ""
     if by_model and cohort.preprocessing.scale == "binary":
         table.loc[table.confound == "density", "confound"] = ""
     return table
 
 
-def role_of(name: str) -> str:
-    """What a column's name says that it measures, if that is a known confound."""
-    words = re.sub(r"[\W_\d]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).lower()
-    words = re.sub(r"emotion|composite|opposite|parasite", " ", words)
-    return next((role for role, pattern in _NAMED.items() if re.search(pattern, words)), "")
+def _permute_blocks(
+    variable: Variable,
+    groups: np.ndarray,
+    persons: np.ndarray | None,
+    blocks: np.ndarray,
+    rng: np.random.Generator,
+) -> dict[str, object]:
+    """The same statistic's p-value when scans are not independent: the better of two tests, doubled, if the
+    variable differs both between persons and within them.
+    """
+    design, members = variable.design(), np.eye(groups.max() + 1)[groups]
+    levels = levels_to_test(design, None if persons is None else persons[variable.rows])
+    exchanges = [Exchange(variable.rows, persons, blocks, None, within) for within in levels]
+    found = [_p_value(each.units(design), each.units(members), each, rng) for each in exchanges]
+    how = "within persons" if levels[int(np.argmin(found))] else "of whole persons or families"
+    name = "χ²" if variable.levels else "Kruskal–Wallis"
+    return {"test": f"{name} by permutation {how}", "p_value": min(len(found) * min(found), 1.0)}
 
 
-def _compare_ranks(values: pd.Series, groups: np.ndarray, role: str) -> tuple[dict[str, object], bool]:
-    ranks, sizes, n = values.rank().to_numpy(float), np.bincount(groups), len(values)
+def _p_value(design: np.ndarray, members: np.ndarray, exchange: Exchange, rng: np.random.Generator) -> float:
+    mean = orthonormal(np.ones((exchange.size, 1)))
+    design, members = orthonormal(design, mean), orthonormal(members, mean).astype(np.float32)
+    if not design.size or not members.size:
+        return 1.0
+
+    def explained(designs: np.ndarray, _: np.ndarray) -> np.ndarray:
+        return np.square(designs @ members).sum((1, 2))[:, None]
+
+    return float(p_values(design, mean, exchange, explained, 1, rng)[0])
+
+
+def _compare_ranks(ranks: np.ndarray, groups: np.ndarray, role: str) -> tuple[dict[str, object], bool]:
+    sizes, n = np.bincount(groups), len(ranks)
     shifts = np.bincount(groups, ranks) / sizes - ranks.mean()
     statistic = (sizes * shifts**2).sum() / ranks.var(ddof=1)
     effect = max(statistic - len(sizes) + 1, 0) / max(n - len(sizes), 1)
@@ -107,7 +104,7 @@ def _compare_ranks(values: pd.Series, groups: np.ndarray, role: str) -> tuple[di
     biserial = np.abs(2 * shifts / (n - sizes)).max()
     # Any real difference in networks moves their mean a little; it is suspect when it is most of the story.
     least_effect, least_biserial = (0.5, 0.9) if role in ("mean connectivity", "density") else (0.06, 0.5)
-    test = {"kind": "numeric", "test": "Kruskal–Wallis", "effect_name": "η²", "effect": effect}
+    test = {"test": "Kruskal–Wallis", "effect_name": "η²", "effect": effect}
     strong = effect >= least_effect or biserial >= least_biserial
     return {**test, "p_value": chdtrc(len(sizes) - 1, statistic)}, bool(strong)
 
@@ -125,7 +122,7 @@ def _compare_counts(
         name, p_value = "χ²", chdtrc(freedom, statistic)
     else:
         name, p_value = "χ² by permutation", _permutation_p_value(table, expected, statistic, rng)
-    test = {"kind": "categorical", "test": name, "effect_name": "Cramér's V", "effect": effect}
+    test = {"test": name, "effect_name": "Cramér's V", "effect": effect}
     return {**test, "p_value": p_value}, bool(effect >= 0.2)
 
 
