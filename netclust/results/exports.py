@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 
 from ..files import atomic, write_table
+from .notices import components_posterior, sampling_note
 from .result import EDGE_THRESHOLD, NetworkResult, Result
 from .storage import FORMAT_VERSION, write_result
 
 # Every path that `write_exports` can write, relative to the run's folder.
 EXPORTED = re.compile(
     r"posterior\.h5|summary\.json|(assignments|gaps|associations|(edge|region)_differences|quality)\.tsv"
-    r"|(dimensions|correlates)\.tsv|connectivity/(dimension-\d+_loadings|reference_weights)\.tsv"
-    r"|connectivity/cluster-\d+(_(probabilities|frequencies|weights)\.tsv|\.graphml)"
+    r"|(dimensions|correlates)\.tsv|matrices/(dimension-\d+_loadings|(cluster-\d+|reference)_weights)\.tsv"
+    r"|connectivity/cluster-\d+(_probabilities\.tsv|_frequencies\.tsv|\.graphml)"
 )
 
 
@@ -37,8 +38,10 @@ def write_exports(result: Result, folder: Path) -> None:
                 write_table(table, folder / f"{name}.tsv")
         for cluster in range(result.n_clusters):
             _write_connectivity(result, cluster, folder / "connectivity")
+        for number, weights in enumerate(() if result.mean_weights is None else result.mean_weights, 1):
+            _write_matrix(result, weights, folder / "matrices" / f"cluster-{number}_weights.tsv")
         if result.reference_weights is not None:
-            _write_matrix(result, result.reference_weights, folder / "connectivity" / "reference_weights.tsv")
+            _write_matrix(result, result.reference_weights, folder / "matrices" / "reference_weights.tsv")
         _write_dimensions(result, folder)
     with atomic(folder / "summary.json") as partial:
         partial.write_text(json.dumps(summary(result), indent=2, allow_nan=False) + "\n", encoding="utf-8")
@@ -74,7 +77,8 @@ def summary(result: Result) -> dict[str, Any]:
         "n_subjects": len(result.labels),
         "n_clusters": result.n_clusters,
         "n_components": result.components.n_components,
-        "components_posterior": {str(t): p for t, p in result.posterior.components_posterior().items()},
+        "components_posterior": {str(t): p for t, p in components_posterior(result).items()},
+        "sampling_note": sampling_note(result),
         "converged": result.converged,
         "chain_agreement": result.components.agreement,
         "warnings": [str(notice) for notice in result.notices],
@@ -109,7 +113,7 @@ def _write_dimensions(result: NetworkResult, folder: Path) -> None:
     if (dimensions := result.dimensions) is not None:
         write_table(dimensions.score_table(result.subject_ids).reset_index(), folder / "dimensions.tsv")
         for number, loadings in enumerate(dimensions.loading_matrices, 1):
-            _write_matrix(result, loadings, folder / "connectivity" / f"dimension-{number}_loadings.tsv")
+            _write_matrix(result, loadings, folder / "matrices" / f"dimension-{number}_loadings.tsv")
 
 
 def _write_matrix(result: NetworkResult, matrix: np.ndarray, path: Path) -> None:
@@ -125,8 +129,6 @@ def _write_connectivity(result: NetworkResult, cluster: int, folder: Path) -> No
     fitted, observed = result.edge_probabilities[cluster], result.edge_frequencies[cluster]
     _write_matrix(result, fitted, folder / f"{stem}_probabilities.tsv")
     _write_matrix(result, observed, folder / f"{stem}_frequencies.tsv")
-    if result.mean_weights is not None:
-        _write_matrix(result, result.mean_weights[cluster], folder / f"{stem}_weights.tsv")
 
     graph = networkx.create_empty_copy(cohort.subset(0).to_networkx()[0])
     graph.graph.update(

@@ -98,7 +98,7 @@ class RunFolder:
         if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
             cause = "is read-only" if nearest.is_dir() else "is not a folder"
             raise InputError(f"{self.path} cannot be written: {nearest} {cause}.\nChoose another --out.")
-        for name in ("connectivity", "figures"):
+        for name in ("connectivity", "matrices", "figures"):
             if (self.path / name).is_file():
                 raise InputError(
                     f"{self.path / name} is a file where a folder must go.\nChoose another --out."
@@ -203,5 +203,5 @@ class RunFolder:
 
 
 def _exported(folder: Path) -> list[Path]:
-    paths = [*folder.glob("*"), *folder.glob("connectivity/*")]
+    paths = [*folder.glob("*"), *folder.glob("connectivity/*"), *folder.glob("matrices/*")]
     return sorted(path for path in paths if EXPORTED.fullmatch(path.relative_to(folder).as_posix()))

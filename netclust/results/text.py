@@ -5,6 +5,7 @@ from html import escape
 import pandas as pd
 
 from .exports import cluster_table
+from .notices import components_posterior, sampling_note
 from .result import EDGE_THRESHOLD, NetworkResult, Result
 
 _COLUMNS = {
@@ -40,9 +41,11 @@ def _table(result: Result) -> pd.DataFrame:
 
 
 def _posterior(result: Result) -> str:
-    likeliest = sorted(result.posterior.components_posterior().items(), key=lambda item: -item[1])[:4]
+    likeliest = sorted(components_posterior(result).items(), key=lambda item: -item[1])[:4]
+    if not likeliest:
+        return sampling_note(result)
     listed = ", ".join(f"{count} ({chance:.0%})" for count, chance in likeliest if chance >= 0.005)
     text = f"Posterior of the number of mixture components: {listed}."
     if isinstance(result, NetworkResult) and result.clustering.merged:
         text += " The clusters above were formed from them afterwards."
-    return text
+    return f"{text} {sampling_note(result)}".rstrip()

@@ -71,6 +71,6 @@ def test_confounds_are_warned_of_by_their_column():
     quality = pd.DataFrame({"frames": 100.0 + 100 * labels, "mean_connectivity": np.nan})
     found = cluster(edges, participants=participants, quality=quality)
     text = messages(found)
-    assert "follow site: Site (Cramér's V" in text and 'adjust="Site"' in text
+    assert "follow site: Site (Cramér's V" in text and 'adjust="Site:categorical"' in text
     assert "follow scan length: frames" in text and "mean_fd" not in text and "age" not in text
     assert "artefact" in found.verdict

@@ -119,7 +119,8 @@ def test_predictions_come_from_the_saved_run_alone(command, subjects, simulated,
         == 0
     )
     table = pd.read_csv(tmp_path / "new.tsv", sep="\t")
-    assert list(table) == ["subject", "cluster", "probability", "atypical"]
+    model_dimensions = [f"dimension_{number}" for number in range(1, 6)]
+    assert list(table) == ["subject", "cluster", "probability", "atypical", *model_dimensions]
     clusters = np.r_[netclust.load_model(tmp_path / "run").labels_ + 1, table["cluster"][:-1]]
     assert adjusted_rand_score(simulated.labels, clusters) == 1
     assert table["atypical"].tolist() == [False] * 12 + [True]
