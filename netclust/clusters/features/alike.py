@@ -13,17 +13,20 @@ _MAD_TO_SD = 1.4826
 _LEAST_LINK = 4.5  # robust standard deviations of the partial correlations
 _CHANCE_LINKS = 0.05  # expected in a cohort of strangers
 _ISOLATION = 2.0
+_FEW_SETS = 0.03  # a subject
+_CLEAR = 1.5
 
 
 def precision_of(space: FeatureSpace) -> np.ndarray:
     """The inverse covariance between subjects, free of their mean.
 
-    Removing a site's mean lets its members predict one another, so those directions count as noise.
+    Removing a site's mean lets its members predict one another, so that part is undone.
     """
     sums = space.inverse.sum(0)
     precision = space.inverse - np.outer(sums, sums / sums.sum())
     if (basis := space.structure.covariates) is not None:
-        precision += np.trace(precision) / max(len(basis) - 1 - basis.shape[1], 1) * basis @ basis.T
+        weighted = (np.diag(precision) / np.maximum(1 - (basis**2).sum(1), 1e-3))[:, None] * basis
+        precision += weighted @ np.linalg.pinv(basis.T @ weighted, hermitian=True) @ weighted.T
     return precision
 
 
@@ -52,7 +55,8 @@ def alike_sets(precision: np.ndarray, largest: int) -> list[np.ndarray]:
     links = partial[first, second]
     usual = np.median(links)
     spread = _MAD_TO_SD * np.median(np.abs(links - usual))
-    strong = np.flatnonzero(links > usual + spread * max(_LEAST_LINK, -ndtri(_CHANCE_LINKS / len(links))))
+    least = spread * max(_LEAST_LINK, -ndtri(_CHANCE_LINKS / len(links)))
+    strong = np.flatnonzero(links > usual + least)
     np.fill_diagonal(partial, 0)
 
     joined, accepted = np.arange(len(partial)), np.arange(len(partial))
@@ -67,4 +71,8 @@ def alike_sets(precision: np.ndarray, largest: int) -> list[np.ndarray]:
             closeness = partial[inside].sum(0)
             if closeness[inside].min() / (size - 1) > _ISOLATION * closeness[~inside].max() / size:
                 accepted[inside] = a
-    return [np.flatnonzero(accepted == name) for name in np.flatnonzero(np.bincount(accepted) > 1)]
+    sets = [np.flatnonzero(accepted == name) for name in np.flatnonzero(np.bincount(accepted) > 1)]
+    if len(sets) > _FEW_SETS * len(partial):
+        return sets
+    # Real links have heavier tails than Gaussian ones, and a few faint pairs make no cluster.
+    return [each for each in sets if len(each) > 2 or partial[each[0], each[1]] > usual + _CLEAR * least]
