@@ -11,7 +11,7 @@ from ...wording import count, some
 from ..limits import require_memory
 from ..preprocessing import Adjustment, to_linear
 from .design import Roles
-from .participants import as_levels, word_among_numbers
+from .participant_columns import as_levels, require_clear
 
 CATEGORICAL = ":categorical"
 _FEW_REFERENCES = 10
@@ -125,10 +125,8 @@ def plan_adjustment(values: pd.DataFrame, units: np.ndarray, fisher: bool, is_re
                 f"{name} is {column.iloc[0]} for every {who}, so it explains nothing.\n"
                 "Leave it out of --adjust."
             )
-        if name in levels and (word := word_among_numbers(column)):
-            raise InputError(
-                f"{name} holds numbers and also {word!r}.\nWrite n/a for a missing value, or a number."
-            )
+        if name in levels:
+            require_clear(str(name), column)
         if name in levels and len(levels[name]) < 2:
             raise InputError(
                 f"{name} has fewer than two levels that several {who}s share.\nLeave it out of --adjust."

@@ -10,7 +10,8 @@ import pandas as pd
 from ...errors import InputError, Notice
 from ...wording import count, natural_order, some
 from ..settings import Condition
-from .participants import as_levels
+from ..text.dates import to_years
+from .participant_columns import as_levels
 
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
@@ -98,7 +99,7 @@ def _number(text: str) -> float | None:
     try:
         return float(text) if np.isfinite(float(text)) else None
     except ValueError:
-        return None
+        return to_years(text)
 
 
 def _values_of(column: pd.Series) -> str:

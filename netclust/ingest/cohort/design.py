@@ -12,7 +12,7 @@ from ...errors import InputError, Notice
 from ...wording import count, some
 from ..settings import StudyDesign
 from .conditions import as_option, column_of, matching
-from .participants import as_levels
+from .participant_columns import as_levels
 
 _PERSON_IN_ID = re.compile(r"(.*?sub-[^_]+)(?=_[a-z]|$)|(.+?)(?=_(?:ses|task)-)")
 _ENTITIES = {"session": "ses", "task": "task"}

@@ -212,6 +212,11 @@ def _is_comment(row: list[str]) -> bool:
     return row[0].startswith("#") and cells.is_comment(row[0])
 
 
+def is_absent(cell: str) -> bool:
+    """Whether a cell stands for a missing value in a column of numbers or dates."""
+    return cells.is_missing(cell) or cell.lower() in _MISSING_AMONG_NUMBERS or cell == "-9999"
+
+
 def typed(column: Sequence[str], decimal: str) -> pd.Series:
     """Floats if every cell is a number or missing, and otherwise text."""
     values = np.full(len(column), np.nan)
@@ -219,7 +224,7 @@ def typed(column: Sequence[str], decimal: str) -> pd.Series:
         number = cells.to_number(cell, decimal)
         if number is not None and not _PADDED.fullmatch(cell):
             values[at] = number
-        elif not cells.is_missing(cell) and cell.lower() not in _MISSING_AMONG_NUMBERS:
+        elif not is_absent(cell):
             break
     else:
         if not np.isnan(values).all() or all(map(cells.is_missing, column)):

@@ -1,0 +1,145 @@
+"""What a column of the participants table holds: a quantity, dates, or levels in several spellings."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError, Notice
+from ...wording import some
+from ..text import cells
+from ..text.dates import UnclearDates, read_dates
+from ..text.tables import is_absent, typed
+
+_CODED_NAME = re.compile(r"(.*[_ ])?(site|scanner|batch|centre|center)([_ ]?(id|code|no|number))?", re.I)
+_DATE_NAME = re.compile(r".*date.*|dob|.*birth.*|acq.*", re.I)
+_DATE_FIX = "Write its dates as 2021-03-15, and n/a for a missing one."
+# Spellings are joined only where a column holds nothing else: M may also be "medium" or "married".
+_VOCABULARIES = (
+    ({"m", "male", "man", "boy"}, {"f", "female", "w", "woman", "girl"}),
+    ({"y", "yes", "true"}, {"n", "no", "false"}),
+    ({"l", "left"}, {"r", "right"}),
+)
+_FURTHER_LEVELS = frozenset({"o", "other", "u", "unknown", "x", "diverse", "non binary", "ambi", "mixed"})
+_MOST_LEVELS = 50
+
+
+def as_levels(column: pd.Series) -> pd.Series:
+    """A column as text, so that its numbers stand for groups."""
+    if column.dtype.kind != "f":
+        return column
+    return pd.Series([None if np.isnan(value) else f"{value:.15g}" for value in column], column.index, object)
+
+
+def read_column(
+    title: str, column: Sequence[str], rows: Sequence[int | None], decimal: str, is_category: bool, name: str
+) -> tuple[pd.Series, list[Notice]]:
+    """The subjects' values, from their `rows`. The other rows help to tell spellings and orders of dates."""
+    own = ["" if row is None else column[row] for row in rows]
+    values = typed(own, decimal)
+    is_coded = is_category or bool(_CODED_NAME.fullmatch(title))
+    is_compact = bool(_DATE_NAME.fullmatch(title))
+    if not is_coded and (values.dtype.kind != "f" or is_compact):
+        try:
+            dates = _dates(own, column, is_compact)
+        except UnclearDates as reason:
+            return values, [
+                Notice(f"The dates in {title} of {name} were taken as text: {reason}.", _DATE_FIX)
+            ]
+        if dates:
+            return pd.Series([dates.get(cell, np.nan) for cell in own], dtype=float), []
+    if values.dtype.kind == "f":
+        return as_levels(values) if is_coded else values, []
+    if word := _word_among_numbers(values):
+        message = f"{title} of {name} holds text among its numbers, such as {word!r}, and was taken as text."
+        return values, [Notice(message, "Write n/a for a missing value, or a number.")]
+    return _with_one_spelling(values, Counter(column), f"{title} of {name}")
+
+
+def require_clear(title: str, column: pd.Series) -> None:
+    """Refuse a column of text that was meant as a quantity."""
+    try:
+        read_dates([cell for cell in column.dropna() if not is_absent(cell)])
+    except UnclearDates as reason:
+        raise InputError(f"{title} holds dates, but {reason}.\n{_DATE_FIX}") from None
+    if word := _word_among_numbers(column):
+        raise InputError(
+            f"{title} holds numbers and also {word!r}.\nWrite n/a for a missing value, or a number."
+        )
+
+
+def _dates(own: Sequence[str], column: Sequence[str], compact: bool) -> dict[str, float] | None:
+    try:
+        return read_dates([cell for cell in own if not is_absent(cell)], compact)
+    except UnclearDates as doubt:
+        try:
+            if dates := read_dates([cell for cell in column if not is_absent(cell)], compact):
+                return dates
+        except UnclearDates:
+            pass
+        raise doubt from None
+
+
+def _word_among_numbers(column: pd.Series) -> str | None:
+    """A cell that keeps a column of many different numbers from being numeric."""
+    values = [] if column.dtype.kind == "f" else sorted(set(column.dropna()))
+    words = [value for value in values if not cells.is_number(value)]
+    return words[0] if 0 < len(words) <= len(values) / 4 else None
+
+
+def _with_one_spelling(values: pd.Series, times: Counter[str], where: str) -> tuple[pd.Series, list[Notice]]:
+    """Join the levels that surely are one, under their commonest spelling, and name those that may be."""
+    keys = {level: _folded(level) for level in values.dropna().unique()}
+    for vocabulary in _VOCABULARIES:
+        meaning = {word: min(words) for words in vocabulary for word in words}
+        if all(key in meaning or key in _FURTHER_LEVELS for key in keys.values()):
+            keys = {level: meaning.get(key, key) for level, key in keys.items()}
+    groups = defaultdict(list)
+    for level in sorted(keys, key=lambda level: (-times[level], level)):
+        groups[keys[level]].append(level)
+    notices = []
+    if joined := [f"{some(levels[1:])} with {levels[0]}" for levels in groups.values() if levels[1:]]:
+        message = f"Levels of {where} that differ only in spelling were joined: {'; '.join(joined[:10])}."
+        notices.append(Notice(message, "If they are different groups, give them different names."))
+    kept = [levels[0] for levels in groups.values()]
+    pairs = combinations(kept, 2) if len(kept) <= _MOST_LEVELS else ()
+    if alike := [f"{first} and {second}" for first, second in pairs if _may_be_one(first, second)]:
+        message = f"Levels of {where} look alike, and were kept apart: {'; '.join(alike[:10])}."
+        notices.append(Notice(message, "If they are one group, spell it in one way."))
+    spelled = [groups[keys[level]][0] if level in keys else None for level in values]
+    return pd.Series(spelled, dtype=object), notices
+
+
+def _folded(level: str) -> str:
+    """A level without case, and with one kind of gap between its words. Aa and aa are genotypes."""
+    if re.fullmatch(r"([a-z])/?\1", level, re.I):
+        return level
+    return re.sub(r"(?<=[^\W_])[\s_-]+(?=[^\W_])", " ", level).casefold()
+
+
+def _may_be_one(first: str, second: str) -> bool:
+    """Whether two levels differ only in punctuation, zeros, an abbreviation or a slip of the keys."""
+    short, long = sorted(
+        (
+            [
+                word.lstrip("0") or "0"
+                for word in re.findall(r"[^\W\d_]+|\d+|[+<>=-](?![^\W_])|^[+<>=-]+", level)
+            ]
+            for level in (first.casefold(), second.casefold())
+        ),
+        key=lambda words: len("".join(words)),
+    )
+    if short == long or ("".join(short) == "".join(long) and "".join(short).isalpha()):
+        return True
+    differing = [(a, b) for a, b in zip(short, long, strict=False) if a != b]
+    if len(short) != len(long) or len(differing) != 1:
+        return False
+    a, b = differing[0]
+    if not (a + b).isalpha() or a[0] != b[0] or len(b) < 4:
+        return False
+    is_abbreviation = len(short) == 1 and b.startswith(a)
+    return is_abbreviation or (len(a) > 3 and SequenceMatcher(None, a, b).ratio() >= 0.8)
