@@ -42,8 +42,8 @@ class FileArray:
         The labels of a table's columns and rows, when it is not known what they label.
     orientation, subject_axis, triangle : str
         As in `ReadSettings`.
-    scale : {"fisher", "z statistic", "other"}
-        Fisher's z is turned back into correlations. The other two are known to be no correlations.
+    scale : {"fisher", "partial", "z statistic", "other"}
+        Fisher's z is turned back into correlations. The others are known to be no full correlations.
     scale_reason : str
         How the scale is known, in words that can follow "because".
     nodes : {"listed", "implied"}
@@ -55,6 +55,8 @@ class FileArray:
         The message, without a full stop, is completed with the names of the files that it concerns.
     variable : str
         The array, sheet or weight that was taken from a file that may hold several.
+    measure : str
+        Words for the quantity in a matrix, where they say more than the names of its file and variable.
     comments : tuple of str
         The comment lines above a text's numbers.
     has_subjects_in_rows : bool
@@ -79,6 +81,7 @@ class FileArray:
     remark: str = ""
     scale_reason: str = ""
     variable: str | None = None
+    measure: str = ""
     comments: tuple[str, ...] = ()
     has_subjects_in_rows: bool = False
 

@@ -8,6 +8,7 @@ from typing import IO, Any
 from ..errors import InputError, Notice
 from ..parallel import Workers
 from ..wording import count, some
+from . import redundant
 from .arguments import scans_of
 from .arrays import Context
 from .find.selection import select_files
@@ -47,7 +48,9 @@ def collect(
     if paths:
         selection = select_files(paths, context, {Source.at(path).path for path in others})
         scans = [
-            Scan(file.source.name, file.subject, file.source, None, file.frames_in_rows, file.person)
+            Scan(
+                file.source.name, file.subject, file.source, None, file.frames_in_rows, file.person, file.run
+            )
             for file in selection.files
         ]
     else:
@@ -60,16 +63,38 @@ def collect(
     if not others and not any(scan.source and format_of(scan.source) in TEXTS for scan in scans):
         require_text(context.settings, scans[0].name)
     readings, unlike = read_scans(scans, context, workers, spool)
-    notices = selection.notices
+    notices, skipped = selection.notices, dict(selection.skipped)
     if unlike:
         message = f"Skipped as unlike the subjects' files in both name and content: {some(unlike)}."
         notices.append(Notice(message, "If one of them is a subject, mend it."))
-    if doubtful := sorted(selection.doubtful.difference(unlike)):
+        skipped |= dict.fromkeys(unlike, "unlike the subjects' files")
+    readings = _without_repetition(readings, context, skipped, notices)
+    if doubtful := sorted(selection.doubtful.difference(skipped)):
         message = (
             f"Taken as a subject, although its id lacks the number that the others have: {some(doubtful)}."
         )
         notices.append(Notice(message, "If it is none, narrow --subjects."))
-    if skipped := [*selection.skipped, *((name, "unlike the subjects' files") for name in unlike)]:
-        logger.info("Skipped %s: %s.", count(len(skipped), "file"), some((name for name, _ in skipped), 3))
+    if skipped:
+        named = some((f"{name} ({reason})" for name, reason in skipped.items()), 2)
+        logger.info("Skipped %s: %s.", count(len(skipped), "file"), named)
     contents = [batches[0].about for _, batches in readings]
-    return Collected(readings, skipped, notices, settled(context.settings, contents))
+    return Collected(readings, list(skipped.items()), notices, settled(context.settings, contents))
+
+
+def _without_repetition(
+    readings: list[Reading], context: Context, skipped: dict[str, str], notices: list[Notice]
+) -> list[Reading]:
+    """Leave out combined runs and averages, and add them to `skipped` and `notices`.
+
+    To compare within people who have nothing but runs, each run is a scan.
+    """
+    has_runs = any(scan.run for scan, _ in readings)
+    splits_runs = context.repeats == "within" and has_runs and redundant.have_only_runs(readings)
+    combined, doubts = redundant.find_combined(readings, splits_runs)
+    if averages := redundant.find_averages(readings):
+        message = f"Skipped as the average of the other files: {some(averages)}."
+        notices.append(Notice(message, "If it is a subject, name it as the others are."))
+    notices += doubts
+    skipped |= combined | averages
+    readings = [one for one in readings if one[0].name not in combined and one[0].name not in averages]
+    return redundant.with_runs_apart(readings) if splits_runs else readings

@@ -21,7 +21,7 @@ class Scan:
     value: Any = None
     frames_in_rows: bool = False
     person: str | None = None
-    run: frozenset[str] = frozenset()
+    run: tuple[str, ...] = ()
 
 
 Reading = tuple[Scan, list[Batch]]

@@ -188,7 +188,7 @@ def test_afni(tmp_path, rng):
     assert (cohort.subjects[0], cohort.regions[:2]) == ("s0", ("5", "7"))
     assert_graphs(cohort, graphs_of(series))
     assert_graphs(load(tmp_path / "*.netcc"), strongest(matrices))
-    assert_graphs(load(tmp_path, kind="matrix", variable="PC"), strongest(-matrices))
+    assert_graphs(load(tmp_path, variable="PC"), strongest(-matrices))
 
 
 def save_matlab(path, version, **variables):

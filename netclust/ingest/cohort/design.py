@@ -14,7 +14,7 @@ from ..settings import StudyDesign
 from .conditions import as_option, column_of, matching
 from .participant_columns import as_levels
 
-_PERSON_IN_ID = re.compile(r"(.*?sub-[^_]+)(?=_[a-z]|$)|(.+?)(?=_(?:ses|task)-)")
+_PERSON_IN_ID = re.compile(r"(.*?sub-[^_]+)(?=_[a-z]|$)|(.+?)(?=_(?:ses|task|run|dir)-)")
 _ENTITIES = {"session": "ses", "task": "task"}
 
 

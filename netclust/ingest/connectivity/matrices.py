@@ -1,19 +1,19 @@
 """One weight a pair from matrices, which may be triangular, directed or in Fisher's z."""
 
-import re
 from dataclasses import replace
+from pathlib import PurePath
 
 import numpy as np
 
 from ...errors import InputError, Notice
 from ..arrays import FileArray
+from ..measures import no_strength, stated_scale
 from .batch import Batch, pairs
 
 _ROUNDED_TO_ZERO = 0.02  # A larger share of zeros makes a sparse graph, which may have isolated nodes.
 _LARGEST_Z = 5
 # Fisher's z of 0.999, 0.9999, ... (Workbench's 7.254 is that of 0.999999), and of 1 less a rounding error.
 _CUT_OFF_Z = np.arctanh(1 - np.r_[10.0 ** -np.arange(3, 17), 2.0 ** -np.array([22, 23, 24, 51, 52, 53])])
-_FISHER_NAME = re.compile(r"fisher_?z", re.I)
 _ASYMMETRIC = Notice(
     "Matrices that are not symmetric were made so, by averaging the two directions (by keeping either, if "
     "binary)",
@@ -34,8 +34,8 @@ def from_matrices(matrices: np.ndarray, about: FileArray, names: list[str], stat
     diagonal = matrices.diagonal(axis1=1, axis2=2)
     if not np.array_equal(weights, lower):
         weights, was_directed = _symmetrise(weights, lower)
-        about = replace(about, notes=about.notes + (_ASYMMETRIC,) * was_directed)
-    about = _with_scale(about, diagonal, weights, names[0], stated)
+        about = about.noting(_ASYMMETRIC) if was_directed else about
+    about = _with_scale(_with_measure(about, weights, names[0]), diagonal, weights, names[0], stated)
     if about.scale == "fisher":
         weights, about = np.tanh(weights), replace(about, remark="Fisher's z turned into r")
     no_signal = _regions_without_signal(weights, diagonal, names, about)
@@ -57,6 +57,20 @@ def from_matrices(matrices: np.ndarray, about: FileArray, names: list[str], stat
     )
 
 
+def _with_measure(about: FileArray, weights: np.ndarray, name: str) -> FileArray:
+    """Warn of weights that the variable, the file or its folder names as lengths or the like."""
+    path = PurePath(name)
+    names = (about.measure, about.variable or "", path.name, path.parent.name)
+    quantity = next(filter(None, map(no_strength, names)), None)
+    if quantity is None or (weights < 0).any():
+        return about
+    note = Notice(
+        f"The weights seem to be {quantity}, of which the largest were taken for the strongest connections",
+        "Give streamline counts or another measure of strength.",
+    )
+    return about.noting(note)
+
+
 def _with_scale(
     about: FileArray, diagonal: np.ndarray, weights: np.ndarray, name: str, stated: str
 ) -> FileArray:
@@ -66,8 +80,8 @@ def _with_scale(
         return replace(about, scale=scale, scale_reason=f"--weights {stated} says so")
     if about.scale is not None:
         return about
-    if _FISHER_NAME.search(re.split(r"[/\\]", name)[-1]):
-        return replace(about, scale="fisher", scale_reason="the files are named so")
+    if named := stated_scale(f"{PurePath(name).name} {about.variable or ''}"):
+        return replace(about, scale=named[0], scale_reason=named[1])
     if _has_fisher_diagonal(diagonal, weights):
         return replace(about, scale="fisher", scale_reason="their diagonal is Fisher's z of 1")
     return about

@@ -5,11 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, Notice
 from ..arrays import FileArray
 from .batch import Batch, pairs
 
 RunShapes = Sequence[tuple[int, int]]
+
+_SETTLING = 10  # Frames.
+_FAR_BRIGHTER = 8  # Standard deviations.
+_UNSTEADY = Notice(
+    "The first frames are far brighter than the rest, as they are before the scanner's steady state",
+    "They raise every correlation: remove them.",
+)
 
 
 def from_series(
@@ -29,6 +36,8 @@ def from_series(
         no_signal |= ~(spread > 1e-12 * abs(runs[:, 0])).all(axis=0) | ~np.isfinite(spread).all(axis=0)
         scores *= np.where(no_signal, 0, 1 / spread)[:, None]
         scores = scores.reshape(values.shape)
+        if _UNSTEADY not in about.notes and _starts_unsteady(scores):
+            about = about.noting(_UNSTEADY)
         # Rounding keeps equal correlations equal, whichever order the sums were taken in.
         correlations = np.round((scores.T @ scores)[rows, columns] / len(scores), 13)
         weights.append(np.where(no_signal[rows] | no_signal[columns], np.nan, correlations))
@@ -43,6 +52,15 @@ def from_series(
         np.array(frames),
         np.array(moments) if moments else None,
     )
+
+
+def _starts_unsteady(scores: np.ndarray) -> bool:
+    """Whether the first frame is the brightest by far, over the whole brain."""
+    overall = scores.mean(axis=1)
+    later = overall[_SETTLING:]
+    if len(later) < 2 * _SETTLING or overall[0] < later.max():
+        return False
+    return bool(overall[0] - later.mean() > _FAR_BRIGHTER * later.std())
 
 
 def _usable_frames(

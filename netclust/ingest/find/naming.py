@@ -49,10 +49,6 @@ def parse_names(sources: Iterable[Source]) -> list[ScanFile]:
     return files
 
 
-def has_frames_in_rows(file: ScanFile) -> bool:
-    return file.frames_in_rows
-
-
 def identify(files: Sequence[ScanFile]) -> tuple[list[ScanFile], list[Notice]]:
     """Give every file a subject, from whatever tells the files apart."""
     plain = [file for file in files if file.subject is None]
@@ -132,6 +128,7 @@ def _with_numbered_visits(files: list[ScanFile]) -> list[ScanFile]:
         len(variants) == 1
         or len(set(map(pattern_of, variants))) > 1
         or any(map(bids.ENTITY.search, variants))
+        or any("task" in file.entities for file in files)
     ):
         return files
     return [replace(file, subject=f"{file.subject}_{file.variant}", variant="") for file in files]
@@ -141,7 +138,8 @@ def _apart_by_folder(files: list[ScanFile]) -> tuple[list[ScanFile], list[Notice
     """Where one id and run occur in several folders, the folder becomes part of every id."""
     places = defaultdict(set)
     for file in files:
-        places[file.subject, file.run, file.variant, file.source.ending].add(file.source.parts[:-1])
+        scan = (file.subject, file.entities.get("task"), file.run)
+        places[*scan, file.variant, file.source.ending].add(file.source.parts[:-1])
     repeated = dict.fromkeys(key[0] for key, folders in places.items() if len(folders) > 1)
     if not repeated:
         return files, []

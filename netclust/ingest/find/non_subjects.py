@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from ..formats import format_of
+from ..measures import words_of
 from ..pipelines.interface import OTHER_PRODUCT
 from ..pipelines.registry import rules
 from ..source import Source
-from .naming import pattern_of
+from .naming import parse_names, pattern_of
 
 OF_THE_GROUP = "named as a file of the whole group"
 
@@ -18,10 +19,8 @@ _ABOUT = re.compile(
     re.I,
 )
 _GROUP_WORDS = re.compile(
-    r"(?<![a-z])(group|mean|average|avg|median|template|atlas|labels?|lut|coords?|coordinates|centroids"
-    r"|regions|networks|notes|summary|ids|mask|all)(?![a-z])|group(mean|average|avg)"
-    r"|^(mean|average|avg)(?-i:[A-Z])",
-    re.I,
+    r"(group|grand)?(mean|averaged?|avg|median)(fc|sc|conn[a-z]*|corr[a-z]*|mat|matrix|net[a-z]*)?|group|consensus"
+    r"|template|atlas|labels?|lut|coords?|coordinates|centroids|regions|networks|notes|summary|ids|mask|all"
 )
 
 
@@ -37,7 +36,7 @@ def find_non_subjects(files: Sequence[Source], named: Collection[Source]) -> dic
         ),
         min(len(file.parts) for file in files) - 1,
     )
-    patterns = Counter(pattern_of(file.stem) for file in files)
+    patterns, usual = Counter(pattern_of(file.stem) for file in files), usual_words(files)
     # A file without a known extension counts when it is named outright, as the other files are.
     endings = Counter(file.ending for file in files)
     all_unknown = not any(map(format_of, files))
@@ -63,7 +62,7 @@ def find_non_subjects(files: Sequence[Source], named: Collection[Source]) -> dic
         elif (
             len(files) > 2
             and patterns[pattern_of(file.stem)] == 1
-            and _is_of_the_group(file, len(patterns), len(files))
+            and _is_of_the_group(file, len(patterns) == len(files), usual)
         ):
             reasons[file] = OF_THE_GROUP
     return reasons
@@ -76,12 +75,20 @@ def _is_result(file: Source, results: Collection[tuple[str, ...]]) -> bool:
     return file.parts[-2] == "connectivity" and file.parts[:-2] in results
 
 
-def _is_of_the_group(file: Source, n_patterns: int, n_files: int) -> bool:
-    has_id = re.search(r"sub-?\d|\d{4}", file.stem, re.I) or (
-        n_patterns == n_files and re.search(r"\d", file.stem)
-    )
-    return not has_id and is_group_name(file.stem)
+def _is_of_the_group(file: Source, are_all_unlike: bool, usual: Collection[str]) -> bool:
+    if re.search(r"sub-?\d|\d{4}", file.stem, re.I) or (are_all_unlike and re.search(r"\d", file.stem)):
+        return False
+    if is_group_name(file.stem, usual) and (subject := parse_names([file])[0].subject):
+        return is_group_name(subject) and not re.search(r"\d", subject)
+    return is_group_name(file.stem, usual)
 
 
-def is_group_name(name: str) -> bool:
-    return bool(_GROUP_WORDS.search(name))
+def usual_words(files: Sequence[Source]) -> set[str]:
+    """The words in most files' names, such as the `mean` of `stat-mean`, which mark none of them."""
+    sample = [file for file in files if format_of(file)][:: 1 + len(files) // 200]
+    times = Counter(word for file in sample for word in set(words_of(file.stem).split()))
+    return {word for word in times if times[word] > max(1, len(sample) / 2)}
+
+
+def is_group_name(name: str, usual: Collection[str] = ()) -> bool:
+    return any(_GROUP_WORDS.fullmatch(word) for word in words_of(name).split() if word not in usual)

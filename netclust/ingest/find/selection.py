@@ -1,22 +1,26 @@
 """Choosing one set of scans from a folder that holds several products, atlases, tasks or spaces."""
 
 import re
-import shlex
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from ...errors import InputError, Notice
+from ...errors import InputError
 from ...wording import some
 from ..arrays import Context
-from ..formats import FORMATS, IMAGES, format_of
+from ..formats import CONTAINERS, FORMATS, IMAGES
+from ..pipelines import bids
 from ..pipelines.interface import OTHER_FORM, ScanFile, Selection
 from ..pipelines.registry import rules
 from ..source import Source
+from ..spaces import is_adult_mni, usual_space
 from .discovery import find_files
 from .naming import identify, parse_names
-from .non_subjects import OF_THE_GROUP, find_non_subjects, is_group_name
+from .non_subjects import OF_THE_GROUP, find_non_subjects, is_group_name, usual_words
+from .unread import unread_namesakes, unread_people, unread_scans
+from .variants import check_same_processing, one_variant_each
 
 _ENTITIES = ("parcellation", "task", "space")
 
@@ -27,28 +31,26 @@ def select_files(paths: Sequence[str], context: Context, others: Collection[Path
     ruled_out = find_non_subjects(sources, named)
     ruled_out.update({source: "named by another option" for source in sources if source.path in others})
     files = parse_names(source for source in sources if source not in ruled_out)
-    selection = Selection(files, [(source.name, reason) for source, reason in ruled_out.items()])
     if not files:
         raise _no_subjects(paths, ruled_out)
-    _apply_options(selection, context)
-    people = {file.subject for file in selection.files if file.subject}
-    _prefer_products(selection, context)
+    selection = Selection(files, [(source.name, reason) for source, reason in ruled_out.items()])
+    selection.notices += unread_namesakes(ruled_out, files)
+    _apply_select(selection, context)
+    people = {file.person for file in selection.files if file.person}
+    if not context.settings.select:
+        people.update(filter(None, map(bids.folder_of_person, ruled_out)))
     for entity in _ENTITIES:
-        if len(values := {file.entities[entity] for file in selection.files if entity in file.entities}) > 1:
-            raise InputError(
-                f"The files in {some(paths, 2)} are of more than one {entity}: {some(sorted(values), 20)}.\n"
-                f"Choose one, as in --{entity} {min(values)}."
-            )
-    if lost := sorted(people - {file.subject for file in selection.files}):
-        message = (
-            f"Some subjects have only files of another kind than those read, and were left out: {some(lost)}."
-        )
-        selection.notices.append(Notice(message, "The table of skipped files names them."))
+        _apply_entity(selection, entity, context)
+    candidates = selection.files
+    _prefer_forms(selection, context)
+    _require_one_of_each(selection, paths, context)
+    selection.notices += list(unread_scans(candidates, selection)) or unread_people(people, selection)
     selection.files, notices = identify(selection.files)
+    selection.files = _with_tasks_apart(selection.files)
     selection.notices += notices
     _check_odd_ids(selection)
-    _one_variant_each(selection)
-    _check_same_processing(selection)
+    one_variant_each(selection, context)
+    check_same_processing(selection)
     return selection
 
 
@@ -63,7 +65,7 @@ def _no_subjects(paths: Sequence[str], ruled_out: dict[Source, str]) -> InputErr
     return InputError(f"No subjects were found in {some(paths)}, only {found}.\nnetclust reads {endings}.")
 
 
-def _apply_options(selection: Selection, context: Context) -> None:
+def _apply_select(selection: Selection, context: Context) -> None:
     if texts := context.settings.select:
         patterns = [f"*{text}*" for text in texts]
         if not selection.prefer(
@@ -74,28 +76,36 @@ def _apply_options(selection: Selection, context: Context) -> None:
                 f"No file's path holds {some(texts)}.\n"
                 f"Check --select against {selection.files[0].source.name}."
             )
-    for entity in _ENTITIES:
-        if (wanted := getattr(context.settings, entity)) is None:
-            continue
-        present = sorted({file.entities[entity] for file in selection.files if entity in file.entities})
-        word = re.compile(rf"(?<![a-z0-9]){re.escape(wanted)}(?![a-z0-9])", re.I)
 
-        def fits(
-            file: ScanFile, entity: str = entity, word: re.Pattern[str] = word, by_path: bool = not present
-        ) -> object:
-            return (
-                word.search("/".join(file.source.parts[-2:]))
-                if by_path
-                else word.fullmatch(file.entities.get(entity, ""))
-            )
 
-        if not selection.prefer(fits, f"of another {entity}"):
-            fix = (
-                f"Choose from {some(present, 20)}."
-                if present
-                else f"The files name none; leave out --{entity}."
-            )
-            raise InputError(f"No file is of the {entity} {wanted}.\n{fix}")
+def _apply_entity(selection: Selection, entity: str, context: Context) -> None:
+    """Keep the files of the atlas, task or space that the user names, or else of the earlier cohort's."""
+    stated = getattr(context.settings, entity)
+    if (wanted := stated or getattr(context.earlier, entity, None)) is None:
+        return
+    present = sorted({file.entities[entity] for file in selection.files if entity in file.entities})
+    word = re.compile(rf"(?<![a-z0-9]){re.escape(wanted)}(?![a-z0-9])", re.I)
+
+    def fits(file: ScanFile) -> object:
+        if entity == "parcellation" and file.has_several_atlases:
+            return True
+        if present:
+            return word.fullmatch(file.entities.get(entity, ""))
+        return word.search("/".join(file.source.parts[-2:]))
+
+    if not selection.prefer(fits, f"of another {entity}") and stated:
+        fix = (
+            f"Choose from {some(present, 20)}." if present else f"The files name none; leave out --{entity}."
+        )
+        raise InputError(f"No file is of the {entity} {wanted}.\n{fix}")
+
+
+def _prefer_forms(selection: Selection, context: Context) -> None:
+    _prefer_products(selection, context)
+    for prefer in rules("prefer"):
+        prefer(selection, context)
+    if context.settings.space is None and all(file.product == "volume" for file in selection.files):
+        selection.prefer(lambda file: is_adult_mni(file.entities.get("space", "")), "not in adult MNI space")
 
 
 def _prefer_products(selection: Selection, context: Context) -> None:
@@ -106,12 +116,46 @@ def _prefer_products(selection: Selection, context: Context) -> None:
     if context.parcellation:
         selection.prefer(lambda file: file.product != "dense", "not a volume, which the atlas is for")
     if {"matrix", "timeseries"} <= {file.product for file in selection.files}:
-        unwanted = "timeseries" if context.settings.kind in ("matrix", "vectors") else "matrix"
+        unwanted = "timeseries" if _wants_matrices(selection.files, context) else "matrix"
         selection.prefer(lambda file: file.product != unwanted, OTHER_FORM)
-    for prefer in rules("prefer"):
-        prefer(selection, context)
-    if context.settings.space is None and all(file.product == "volume" for file in selection.files):
-        selection.prefer(lambda file: file.entities.get("space", "").startswith("MNI"), "not in MNI space")
+
+
+def _wants_matrices(files: Sequence[ScanFile], context: Context) -> bool:
+    """Whether an option can only be meant for the matrices that lie beside the time series."""
+    settings = context.settings
+    if kind := settings.kind or (context.earlier and context.earlier.kind):
+        return kind != "timeseries"
+    with_variables = {file.product for file in files if file.source.ending in CONTAINERS}
+    is_of_matrices = settings.variable and with_variables & {"matrix", "timeseries"} == {"matrix"}
+    return bool(is_of_matrices or settings.triangle or context.graph.weights != "auto")
+
+
+def _require_one_of_each(selection: Selection, paths: Sequence[str], context: Context) -> None:
+    for entity in _ENTITIES:
+        values = sorted({file.entities[entity] for file in selection.files if entity in file.entities})
+        if len(values) < 2 or (entity == "task" and context.repeats != "separate"):
+            continue
+        example = usual_space(values) if entity == "space" else values[0]
+        fix = (
+            f"Choose one, as in --{entity} {example}." if example else "Give --space with that of your atlas."
+        )
+        if entity == "task":
+            fix += " With --repeats within or --repeats average, all are read."
+        raise InputError(
+            f"The files in {some(paths, 2)} are of more than one {entity}: {some(values, 20)}.\n{fix}"
+        )
+
+
+def _with_tasks_apart(files: list[ScanFile]) -> list[ScanFile]:
+    """Each of several tasks is a scan of its own, with an id such as sub-01_task-rest."""
+    if len({file.entities["task"] for file in files if "task" in file.entities}) < 2:
+        return files
+    return [
+        replace(file, subject=f"{file.subject}_task-{file.entities['task']}")
+        if "task" in file.entities and "task-" not in str(file.subject)
+        else file
+        for file in files
+    ]
 
 
 def _check_odd_ids(selection: Selection) -> None:
@@ -120,58 +164,15 @@ def _check_odd_ids(selection: Selection) -> None:
     if not 0 < len(odd) <= min(3, len(selection.files) / 4):
         return
     sizes = Counter(file.source.parts[:-1] for file in selection.files)
+    usual = usual_words([file.source for file in selection.files])
     of_the_group = {
-        source
-        for source in odd
-        if is_group_name(source.stem) or (sizes[source.parts[:-1]] == 1 and is_group_name(source.parts[-2]))
+        file.source
+        for file in selection.files
+        if file.source in odd
+        and (
+            is_group_name(str(file.subject), usual)
+            or (sizes[file.source.parts[:-1]] == 1 and is_group_name(file.source.parts[-2]))
+        )
     }
     selection.prefer(lambda file: file.source not in of_the_group, OF_THE_GROUP)
     selection.doubtful = {source.name for source in odd if source not in of_the_group}
-
-
-def _check_same_processing(selection: Selection) -> None:
-    for key in ("desc", "feature"):
-        words = {
-            word for file in selection.files for word in file.variant.split("_") if word.startswith(f"{key}-")
-        }
-        if len(words) > 1:
-            message = f"The subjects' files were not all processed alike: {some(sorted(words))}."
-            selection.notices.append(
-                Notice(message, "Clusters may follow that; choose one kind with --select.")
-            )
-
-
-def _telling_part(variants: Collection[str]) -> str:
-    """The words of one variant that set it apart from the others."""
-    words = [variant.split("_") for variant in sorted(variants, key=lambda variant: (-len(variant), variant))]
-    own = [word for word in words[0] if not all(word in other for other in words)]
-    return "*".join(own or words[0])
-
-
-def _one_variant_each(selection: Selection) -> None:
-    """Leave one file for each run of each subject."""
-    by_subject = defaultdict(list)
-    for file in selection.files:
-        by_subject[file.subject].append(file)
-    copies, combined = set(), set()
-    for subject, files in by_subject.items():
-        if len(variants := {file.variant for file in files}) > 1:
-            examples = {file.variant: file.source.parts[-1] for file in files}
-            raise InputError(
-                f"{subject} has several kinds of file: {some(examples.values())}.\n"
-                f"Choose one kind with a glob, or as in --select {shlex.quote(_telling_part(variants))}."
-            )
-        # A file of joined runs beside the single runs would count them twice.
-        detail = (min if files[0].product == "matrix" else max)(len(file.run) for file in files)
-        combined |= {file.source for file in files if len(file.run) != detail}
-        seen: dict[tuple[str, ...], ScanFile] = {}
-        for file in sorted(files, key=lambda file: format_of(file.source) != "text"):
-            if (first := seen.setdefault(file.run, file)) is not file:
-                if first.source.stem != file.source.stem:
-                    raise InputError(
-                        f"{first.source.name} and {file.source.name} both seem to be the scan of {subject}.\n"
-                        "Choose one kind with a glob or with --select."
-                    )
-                copies.add(file.source)
-    selection.prefer(lambda file: file.source not in combined, "its runs are in other files too")
-    selection.prefer(lambda file: file.source not in copies, "the same scan in another format")

@@ -17,6 +17,7 @@ FORMATS = {
     "nifti": (".nii",),
 }
 IMAGES = (".nii", ".dtseries.nii")  # These need an atlas.
+CONTAINERS = (".xlsx", ".npz", ".mat", ".graphml", ".netcc")  # These hold several things for --variable.
 TEXTS = ("text", "workbook", "afni", None)  # The formats to which --encoding or --decimal may apply.
 
 

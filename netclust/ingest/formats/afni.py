@@ -48,5 +48,5 @@ def _matrix(lines: Lines, name: str, wanted: str) -> FileArray:
     if wanted == _FISHER:
         return replace(content, scale="fisher", scale_reason="they are AFNI's FZ")
     if wanted in _PARTIAL:
-        return replace(content, scale="other", scale_reason=f"AFNI's {wanted} is a partial measure")
+        return replace(content, scale="partial", scale_reason=f"AFNI's {wanted} is a partial measure")
     return content

@@ -1,5 +1,6 @@
-"""MATLAB files of version 5 and 7.3."""
+"""MATLAB files of versions 4 to 7.3, and the text that MATLAB and Octave save under the same extension."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import IO, Any
@@ -12,6 +13,7 @@ from ...errors import InputError
 from ..arrays import Context, FileArray
 from ..limits import require_memory
 from ..source import Source
+from . import octave
 from .containers import choose, holds_subjects, with_names
 
 _DEEPEST = 6  # Cells and structs in one another.
@@ -53,6 +55,12 @@ def from_variables(variables: Mapping[str, Any], source: Source, context: Contex
 def _load(stream: IO[bytes], name: str) -> dict[str, Any]:
     head = stream.read(520)
     stream.seek(0)
+    if head.startswith(octave.MARK):
+        return octave.read_variables(stream.read().decode(errors="replace"), name)
+    if head.startswith(b"Octave-1-"):
+        raise InputError(f"{name} is in Octave's own binary format.\nSave it again with `save -v7`.")
+    if re.fullmatch(rb"[-+.\d\seEINafn]+", head):  # From `save -ascii`.
+        return {"values": np.loadtxt(stream)}
     if b"\x89HDF" not in (head[:4], head[512:516]):
         return io.loadmat(stream, simplify_cells=True)
     with h5py.File(stream) as file:

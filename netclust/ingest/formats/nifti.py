@@ -13,6 +13,7 @@ from ..arrays import Context, FileArray, series
 from ..limits import require_memory
 from ..preprocessing import Parcellation
 from ..source import Source
+from ..spaces import is_adult_mni
 from ..text.cells import NotNumbers
 
 _CHUNK_VALUES = 2**25
@@ -42,12 +43,7 @@ def read(source: Source, context: Context) -> list[FileArray]:
             f"{source.name} is a series of volumes, which has no regions yet.\n"
             "Give --atlas with a NIfTI image or power, dosenbach or seitzman, or give --coords for spheres."
         )
-    space = re.search(r"_space-([^_]+)", source.stem)
-    if space and not space[1].startswith("MNI") and context.settings.space is None:
-        raise InputError(
-            f"{source.name} is in the space {space[1]}, and most atlases are in MNI space.\n"
-            f"If your atlas is in that space too, say --space {space[1]}."
-        )
+    notes = _check_space(source, atlas, context)
     n_voxels = int(np.prod(image.shape[:3]))
     step = max(2, _CHUNK_VALUES // n_voxels)
     n_maps = len(atlas.names) if atlas.kind == "maps" else 0
@@ -62,8 +58,26 @@ def read(source: Source, context: Context) -> list[FileArray]:
         if not np.isfinite(frames.sum()):
             frames = np.nan_to_num(frames, posinf=0, neginf=0)
         parts.append(extract(nibabel.Nifti1Image(frames, image.affine)))
-    is_native = not space and "_task-" in source.stem
-    return [series(np.concatenate(parts), atlas.names, notes=(_NO_SPACE,) if is_native else ())]
+    return [series(np.concatenate(parts), atlas.names, notes=notes)]
+
+
+def _check_space(source: Source, atlas: Parcellation, context: Context) -> tuple[Notice, ...]:
+    if not (found := re.search(r"_space-([^_]+)", source.stem)):
+        return (_NO_SPACE,) if "_task-" in source.stem else ()
+    if is_adult_mni(space := found[1]):
+        return ()
+    if context.settings.space is None and getattr(context.earlier, "space", None) is None:
+        fix = f"If your atlas is in that space too, say --space {space}."
+        if space.upper().startswith("MNI"):
+            fix = "Give an atlas made for that template, and confirm it by naming the space with --space."
+        raise InputError(
+            f"{source.name} is in the space {space}, and most atlases are in adult MNI space.\n{fix}"
+        )
+    note = Notice(
+        f"Spheres were placed in the space {space}, which is not the adult MNI space",
+        "Published coordinates, such as Power's, then miss their regions.",
+    )
+    return (note,) if atlas.kind == "spheres" else ()
 
 
 def _extractor(atlas: Parcellation, grid: nibabel.Nifti1Image, source: Source, context: Context) -> Extractor:

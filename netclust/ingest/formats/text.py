@@ -6,11 +6,16 @@ from ..arrays import Context, FileArray
 from ..source import Source
 from ..text import cells
 from ..text.grid import Lines, read_grid
-from . import edges
+from . import edges, octave
 
 
 def read(source: Source, context: Context) -> list[FileArray]:
-    text, notes = cells.decode(source.read(), source.name, context.settings.encoding)
+    data = source.read()
+    if data.startswith(octave.MARK):
+        from . import matlab
+
+        return matlab.read(source, context)
+    text, notes = cells.decode(data, source.name, context.settings.encoding)
     content = parse(cells.numbered_lines(text), source, context)
     if not "".join((*(content.header or ()), *(content.index or ()), *(content.regions or ()))).isascii():
         content = content.noting(*notes)

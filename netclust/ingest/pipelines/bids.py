@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from ..arrays import Context
 from ..formats import IMAGES
-from .interface import LESS_PROCESSED, OTHER_PRODUCT, Pipeline, ScanFile, Selection
+from ..source import Source
+from .interface import OTHER_PRODUCT, Pipeline, ScanFile, Selection
 
 ENTITY = re.compile(r"(?:^|_)([a-z]+)-([^_]+)")
+_PERSON = re.compile(r"sub-[^_ .]+")
 _PRODUCTS = {"timeseries": "timeseries", "relmat": "matrix", "conmat": "matrix", "matrix": "matrix"}
 
 
@@ -30,9 +32,7 @@ def describe(file: ScanFile) -> ScanFile:
 def with_subject(file: ScanFile) -> ScanFile:
     """Add the id that `sub-` and `ses-` give, in the file's name or in those of its folders."""
     folders = file.source.parts[:-1]
-    if not file.stem.startswith("sub-") and not any(
-        re.fullmatch(r"sub-[^_ .]+", name) for name in folders[-3:]
-    ):
+    if not file.stem.startswith("sub-") and not folder_of_person(file.source):
         return file
     words = [*file.stem.split("_"), *(word for name in folders[:-4:-1] for word in name.split("_"))]
     ids = [next((word for word in words if word.startswith(key)), None) for key in ("sub-", "ses-")]
@@ -40,14 +40,16 @@ def with_subject(file: ScanFile) -> ScanFile:
     return replace(file, subject="_".join(filter(None, ids)), person=ids[0], variant=variant)
 
 
+def folder_of_person(source: Source) -> str | None:
+    """The folder such as `sub-01` that a file lies in."""
+    return next((name for name in source.parts[-4:-1] if _PERSON.fullmatch(name)), None)
+
+
 def prefer(selection: Selection, context: Context) -> None:
     if any(file.product in ("timeseries", "matrix") and "task" in file.entities for file in selection.files):
         selection.prefer(lambda file: file.product or "task" not in file.entities, OTHER_PRODUCT)
     if all(file.source.ending in IMAGES for file in selection.files):
         selection.prefer_named(r"_bold$", "not a BOLD series")
-        if context.graph.confounds == "ica_aroma":
-            selection.prefer_named("AROMAnonaggr", "not cleaned by ICA-AROMA")
-        selection.prefer_named(r"_desc-(preproc|denoised)_bold$", LESS_PROCESSED)
 
 
 PIPELINE = Pipeline(

@@ -18,7 +18,8 @@ def describe(file: ScanFile) -> ScanFile:
 
 
 def prefer(selection: Selection, context: Context) -> None:
-    selection.prefer_named(r"^(?!ROICorrelation_FisherZ_)")
+    kinds = (r"^ROICorrelation_(?!FisherZ_)", r"^ROICorrelation_FisherZ_")
+    selection.prefer_to(*(kinds[::-1] if context.graph.weights == "z" else kinds))
 
 
 PIPELINE = Pipeline(other_files=r"^ROI_(OrderKey|CenterOfMass)|^rp_", describe=describe, prefer=prefer)

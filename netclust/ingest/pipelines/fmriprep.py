@@ -1,31 +1,45 @@
 """fMRIPrep's images are not denoised: its confounds are regressed out of the regions' signals here."""
 
+import io
 import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ...errors import InputError, Notice
 from ..arrays import Context, FileArray
 from ..formats import IMAGES
 from ..settings import GraphSettings
-from ..source import Source
-from .interface import Pipeline
+from ..source import Source, reading
+from .interface import LESS_PROCESSED, Pipeline, Selection
 
 _FMRIPREP = re.compile(
     r"_desc-(preproc|smoothAROMAnonaggr)_bold\.nii$|^(?!.*_desc-).*_space-fsLR.*_bold\.dtseries\.nii$"
 )
+_AROMA = "_desc-smoothAROMAnonaggr_bold"
 _RAW = Notice(
     "Images from fMRIPrep were not denoised", "Head motion and physiology may then shape the networks."
 )
+_NO_TABLE = Notice(
+    "Without fMRIPrep's confounds, any volumes before the steady state were kept",
+    "Keep the desc-confounds files beside the images.",
+)
+
+
+def prefer(selection: Selection, context: Context) -> None:
+    if all(file.source.ending in IMAGES for file in selection.files):
+        if context.graph.confounds == "ica_aroma":
+            selection.prefer_named("AROMAnonaggr", "not cleaned by ICA-AROMA")
+        selection.prefer_named(r"_desc-(preproc|denoised)_bold$", LESS_PROCESSED)
+        selection.prefer_named(r"^(?!.*_echo-)", "a single echo, beside the combined ones")
 
 
 def finish(content: FileArray, source: Source, context: Context) -> FileArray:
     """The signals of an image, cleaned if the image is fMRIPrep's."""
     if source.ending not in IMAGES:
         return content
-    signals = content.values
-    settings = context.graph
+    signals, settings = content.values, context.graph
     if not _FMRIPREP.search(source.stem + source.ending):
         if settings.scrub is not None or settings.confounds not in (GraphSettings.confounds, "none"):
             raise InputError(
@@ -33,68 +47,102 @@ def finish(content: FileArray, source: Source, context: Context) -> FileArray:
                 "Leave out --confounds and --scrub."
             )
         return content
-    confounds, kept = _confounds(source, settings, len(signals))
+    confounds, kept = _regressors(source, settings, len(signals))
+    if (table := _table(source, len(signals))) is not None:
+        kept = np.intersect1d(kept, _usable_frames(table, settings.scrub, source))
+    elif settings.scrub is not None:
+        raise _not_loaded(source, "no desc-confounds file lies beside it")
+    elif confounds is None:
+        content = content.noting(_NO_TABLE)
     if len(kept) < (0 if confounds is None else confounds.shape[1]) + 5:
         raise InputError(
             f"{source.name} keeps {len(kept)} of {len(signals)} frames, too few for its confounds.\n"
             "Remove it, raise --scrub, or choose --confounds with fewer regressors."
         )
-    signals = signals[kept]
-    remark = f"confounds: {settings.confounds}" + (
-        f", scrubbed at {settings.scrub:g} mm" if settings.scrub else ""
-    )
-    if confounds is None:
-        return replace(content, values=signals, notes=(_RAW, *content.notes), remark=remark)
+    scrubbed = f", scrubbed at {settings.scrub:g} mm" if settings.scrub else ""
+    content = replace(content, values=signals[kept], remark=f"confounds: {settings.confounds}{scrubbed}")
+    if confounds is not None:
+        return replace(content, values=_cleaned(signals[kept], confounds[kept]))
+    return content if source.stem.endswith(_AROMA) else content.noting(_RAW)
+
+
+def _cleaned(signals: np.ndarray, confounds: np.ndarray) -> np.ndarray:
     from nilearn.signal import clean
 
     live = np.isfinite(signals).all(axis=0) & (np.ptp(signals, axis=0) > 0)
     if live.any():
         signals[:, live] = clean(
-            signals[:, live], confounds=confounds[kept], detrend=False, standardize="zscore_sample"
+            signals[:, live], confounds=confounds, detrend=False, standardize="zscore_sample"
         )
-    return replace(content, values=signals, remark=remark)
+    return signals
 
 
-def _confounds(
+def _table(source: Source, n_frames: int) -> pd.DataFrame | None:
+    """The confounds, whose name is the start of the image's."""
+    words = [word for word in source.stem.split("_")[:-1] if not word.startswith(("echo-", "part-"))]
+    names = (
+        f"{'_'.join(words[:end])}_desc-confounds_{suffix}.tsv"
+        for end in range(len(words), 0, -1)
+        for suffix in ("timeseries", "regressors")
+    )
+    if (found := next(filter(None, map(source.beside, names)), None)) is None:
+        return None
+    with reading(found.name):
+        table = pd.read_csv(io.BytesIO(found.read()), sep="\t")
+    _require_length(table, n_frames, source)
+    return table
+
+
+def _usable_frames(table: pd.DataFrame, scrub: float | None, source: Source) -> np.ndarray:
+    """The frames in the steady state, and with no more motion than `scrub`."""
+    censored = table.filter(regex="^(non_steady_state_outlier|NonSteadyStateOutlier)").to_numpy().any(axis=1)
+    if scrub is not None:
+        if "framewise_displacement" not in table:
+            raise _not_loaded(source, "they have no column framewise_displacement")
+        censored = censored | (table["framewise_displacement"] > scrub).to_numpy()
+    return np.flatnonzero(~censored)
+
+
+def _regressors(
     source: Source, settings: GraphSettings, n_frames: int
 ) -> tuple[np.ndarray | None, np.ndarray]:
-    """The regressors, and the frames that are not censored."""
-    from nilearn.interfaces.fmriprep import load_confounds, load_confounds_strategy
+    """Those of nilearn's strategy, and the frames that it keeps."""
+    if settings.confounds == "none":
+        return None, np.arange(n_frames)
+    from nilearn.interfaces.fmriprep import load_confounds_strategy
 
-    table, kept = None, np.arange(n_frames)
-    if settings.confounds == "none" and settings.scrub is None:
-        return table, kept
     if source.member is not None:
         raise InputError(
             f"{source.name} is in an archive, where nilearn cannot find its confounds.\nUnpack it."
         )
-    masks = []
+    if source.stem.endswith(_AROMA) and settings.confounds != "ica_aroma":
+        raise InputError(f"{source.name} was cleaned by ICA-AROMA.\nSay --confounds ica_aroma.")
+    limit = {"fd_threshold": settings.scrub} if settings.scrub and settings.confounds == "scrubbing" else {}
     try:
-        if settings.confounds != "none":
-            limit = (
-                {"fd_threshold": settings.scrub}
-                if settings.scrub and settings.confounds == "scrubbing"
-                else {}
-            )
-            table, mask = load_confounds_strategy(str(source.path), settings.confounds, **limit)
-            masks.append(mask)
-        if settings.scrub is not None:
-            limits = {"fd_threshold": settings.scrub, "std_dvars_threshold": np.inf}
-            masks.append(load_confounds(str(source.path), ("motion", "scrub"), scrub=0, **limits)[1])
+        table, kept = load_confounds_strategy(str(source.path), settings.confounds, **limit)
     except (ValueError, KeyError, OSError) as error:
-        raise InputError(
-            f"The confounds of {source.name} cannot be loaded ({' '.join(str(error).split())[:200]}).\n"
-            "Keep fMRIPrep's desc-confounds files beside the images, or choose another --confounds."
-        ) from error
-    if table is not None and len(table) != n_frames:
+        raise _not_loaded(source, " ".join(str(error).split())[:200]) from error
+    _require_length(table, n_frames, source)
+    return table.to_numpy(float), np.arange(n_frames) if kept is None else kept
+
+
+def _require_length(table: pd.DataFrame, n_frames: int, source: Source) -> None:
+    if len(table) != n_frames:
         raise InputError(
             f"{source.name} has {n_frames} frames, but its confounds have {len(table)}.\nCopy both again."
         )
-    for mask in masks:
-        kept = kept if mask is None else np.intersect1d(kept, mask)
-    return None if table is None else table.to_numpy(float), kept
+
+
+def _not_loaded(source: Source, cause: str) -> InputError:
+    return InputError(
+        f"The confounds of {source.name} cannot be loaded ({cause}).\n"
+        "Keep fMRIPrep's desc-confounds files beside the images, or choose another --confounds."
+    )
 
 
 PIPELINE = Pipeline(
-    other_files=r"desc-confounds|(^|_)(confounds|regressors|mixing|AROMAnoiseICs)$", finish=finish
+    other_files=r"desc-(confounds|aroma)_|(^|_)(confounds|regressors|mixing|AROMAnoiseICs)$",
+    other_folders=r"freesurfer|fsaverage\d?",
+    prefer=prefer,
+    finish=finish,
 )

@@ -5,7 +5,8 @@ from .interface import Pipeline, Selection
 
 
 def prefer(selection: Selection, context: Context) -> None:
-    selection.prefer_named(r"^(?!.*_desc-covariance_matrix$)")
+    kinds = (r"_desc-correlation_matrix$", r"_desc-covariance_matrix$")
+    selection.prefer_to(*(kinds[::-1] if context.graph.weights == "covariance" else kinds))
 
 
 PIPELINE = Pipeline(prefer=prefer)

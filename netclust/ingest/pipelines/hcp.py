@@ -11,7 +11,9 @@ from ..source import Source
 from ..text import cells
 from .interface import LESS_PROCESSED, Pipeline, ScanFile, Selection
 
-_RUN = re.compile(r"[rt]fMRI_([A-Za-z]+?)(\d?)(?:_7T)?(?:_(LR|RL|AP|PA))?(?=_|$)")
+_RUN = re.compile(r"[rt]fMRI_([A-Za-z]+?)(\d[a-z]?)?(?:_7T)?(?:_(LR|RL|AP|PA))?(?=_|$)")
+# Each is preferred in turn: cleaned by ICA-FIX, registered by MSMAll, and not cleaned further.
+_VERSIONS = (r"_hp\d+_clean", r"_Atlas_MSMAll", r"_hp\d+_clean$|_Atlas(_MSMAll)?$")
 _PTN_FOLDER = re.compile(r"_(d\d+)_(ts\d)")
 _NETMATS = re.compile(r"netmats\d?", re.I)
 _NETMAT_IDS = ("subjectIDs.txt", "subjectIDs_recon2.txt")
@@ -52,12 +54,41 @@ def describe(file: ScanFile) -> ScanFile:
 
 def prefer(selection: Selection, context: Context) -> None:
     if all(file.source.ending in IMAGES for file in selection.files):
-        selection.prefer_named(r"(_Atlas_MSMAll|_(LR|RL|AP|PA))_hp2000_clean$", LESS_PROCESSED)
+        _prefer_processed(selection, context)
     if selection.prefer_named(r"^netmats\d$") and len(kinds := {file.stem for file in selection.files}) > 1:
         raise InputError(
             f"There are several kinds of netmats: {some(sorted(kinds))}.\n"
             "Choose --select netmats1 for full correlations, or --select netmats2 for partial ones."
         )
+
+
+def _prefer_processed(selection: Selection, context: Context) -> None:
+    """Task runs may lack the cleaning that rest has; where they are scans of their own, they stay."""
+
+    def part(file: ScanFile) -> str | None:
+        return None if context.repeats == "separate" else file.entities.get("task")
+
+    def prefer_version(pattern: str) -> None:
+        best = [file for file in selection.files if re.search(f"fMRI_.*({pattern})", file.source.stem)]
+        sources, parts = {file.source for file in best}, set(map(part, best))
+        selection.prefer(lambda file: file.source in sources or part(file) not in parts, LESS_PROCESSED)
+
+    for version in _VERSIONS:
+        prefer_version(version)
+    # Lifespan releases lay all of a subject's rest runs end to end in a run without a number.
+    with_runs = {(file.subject, file.entities.get("task")) for file in selection.files if file.run}
+    selection.prefer(
+        lambda file: (
+            file.run
+            or not _RUN.search(file.source.stem)
+            or (file.subject, file.entities["task"]) not in with_runs
+        ),
+        "its runs are in other files too",
+    )
+    runs = [file.source.stem for file in selection.files if _RUN.search(file.source.stem)]
+    if 0 < sum("_clean" in stem for stem in runs) < len(runs):
+        message = "Only some of HCP's tasks were cleaned by ICA-FIX."
+        selection.notices.append(Notice(message, "Differences between the tasks may follow that."))
 
 
 def finish(content: FileArray, source: Source, context: Context) -> FileArray:
@@ -87,10 +118,10 @@ def _with_ids(content: FileArray, source: Source) -> FileArray:
 
 
 PIPELINE = Pipeline(
-    other_files=r"^Movement_|^Mnet\d|^melodic_",
-    other_folders=r"groupICA.*",
+    other_files=r"^Movement_|^Mnet\d|^melodic_|fMRI_.*_(SBRef|Jacobian|dropouts|sebased)",
+    other_folders=r"groupICA.*|release-notes|unprocessed|ProcessingInfo",
     is_other_file=is_other_file,
-    runs=r"REST\d_(?:LR|RL|AP|PA)",
+    runs=r"REST\d[ab]?_(?:LR|RL|AP|PA)",
     describe=describe,
     prefer=prefer,
     finish=finish,

@@ -12,6 +12,7 @@ from ..source import Source
 OTHER_FORM = "the same scans in another form"
 OTHER_PRODUCT = "another product of the pipeline"
 LESS_PROCESSED = "a less processed version"
+IN_A_STACK = "the same scans, divided otherwise among files"
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,11 @@ class ScanFile:
         The words that mark the run.
     product : {"timeseries", "matrix", "dense", "volume"} or None
     entities : dict
-        The `task`, `space` and `parcellation`, where they are named.
+        The `task`, `space` and `parcellation`, where they are named, and whatever else the producer notes.
     frames_in_rows : bool
         Whether the producer is known to write one frame a row.
+    has_several_atlases : bool
+        Whether `--parcellation` chooses inside the file.
     """
 
     source: Source
@@ -44,6 +47,7 @@ class ScanFile:
     product: str | None = None
     entities: dict[str, str] = field(default_factory=dict)
     frames_in_rows: bool = False
+    has_several_atlases: bool = False
 
 
 @dataclass
@@ -73,6 +77,11 @@ class Selection:
         search = re.compile(pattern).search
         return self.prefer(lambda file: search(file.source.stem), reason)
 
+    def prefer_to(self, better: str, worse: str, reason: str = OTHER_FORM) -> None:
+        """If any stem holds the first regular expression, leave the files whose stem holds the second."""
+        if any(map(re.compile(better).search, (file.source.stem for file in self.files))):
+            self.prefer_named(f"^(?!.*(?:{worse}))", reason)
+
 
 @dataclass(frozen=True)
 class Pipeline:
@@ -92,10 +101,8 @@ class Pipeline:
         Adds what the path says.
     prefer : function(selection, context)
         Chooses among the forms in which each scan was written.
-    read : function(source, context) -> list of FileArray or None
-        Reads a file that its format's reader would not understand.
     from_variables : function(variables, source, context) -> list of FileArray or None
-        The same for the variables of a MATLAB file.
+        Reads the variables of a MATLAB file that only the producer's conventions explain.
     finish : function(content, source, context) -> FileArray
         Completes what was read, as from the files beside it.
     joined_runs : (int, int)
@@ -108,7 +115,6 @@ class Pipeline:
     runs: str | None = None
     describe: Callable[[ScanFile], ScanFile] | None = None
     prefer: Callable[[Selection, Context], None] | None = None
-    read: Callable[[Source, Context], list[FileArray] | None] | None = None
     from_variables: Callable[[Mapping[str, Any], Source, Context], list[FileArray] | None] | None = None
     finish: Callable[[FileArray, Source, Context], FileArray] | None = None
     joined_runs: tuple[int, int] | None = None

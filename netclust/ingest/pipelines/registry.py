@@ -20,6 +20,9 @@ PIPELINES = [
     "afni",
     "conn",
     "dparsf",
+    "qsirecon",
+    "dsi_studio",
+    "mrtrix",
 ]
 
 
@@ -44,9 +47,6 @@ def read_scan(source: Source, context: Context) -> list[FileArray]:
 
 
 def _contents(source: Source, context: Context) -> list[FileArray]:
-    for read in rules("read"):
-        if contents := read(source, context):
-            return contents
     if format_of(source) != "matlab":
         return read_file(source, context)
     from ..formats import matlab

@@ -1,4 +1,4 @@
-"""XCP-D's censored frames."""
+"""XCP-D: the forms in which it writes each scan, and its censored frames."""
 
 import re
 from dataclasses import replace
@@ -9,9 +9,23 @@ from ...errors import InputError
 from ..arrays import Context, FileArray
 from ..source import Source
 from ..text import cells
-from .interface import Pipeline
+from .interface import OTHER_FORM, Pipeline, Selection
 
 _SERIES = re.compile(r"sub-.*(_timeseries|_desc-denoised(Smoothed)?_bold)")
+
+
+def prefer(selection: Selection, context: Context) -> None:
+    """With CIFTI input, each series and matrix is written as TSV and as CIFTI, under different names."""
+    tables = {file.source.stem for file in selection.files if file.source.ending == ".tsv"}
+
+    def has_twin(source: Source) -> bool:
+        stem = re.sub(r"_den-[^_]+", "", source.stem).replace("_boldmap", "_relmat")
+        return source.ending in (".ptseries.nii", ".pconn.nii") and stem in tables
+
+    selection.prefer(lambda file: not has_twin(file.source), OTHER_FORM)
+    selection.prefer_named(
+        r"^(?!.*_desc-\d+volumes_(relmat|conmat|boldmap)$)", "made from a part of the frames"
+    )
 
 
 def finish(content: FileArray, source: Source, context: Context) -> FileArray:
@@ -41,4 +55,6 @@ def finish(content: FileArray, source: Source, context: Context) -> FileArray:
     return content
 
 
-PIPELINE = Pipeline(other_files=r"(^|_)(outliers|design|coverage(_bold|_boldmap)?|reho|alff)$", finish=finish)
+PIPELINE = Pipeline(
+    other_files=r"(^|_)(outliers|design|coverage(_bold|_boldmap)?|reho|alff)$", prefer=prefer, finish=finish
+)
