@@ -84,9 +84,8 @@ class _InCorrelations:
     def description(self) -> str:
         regions = module_size(len(self.tangent.whitener))
         some = self.weights[:: -(-len(self.weights) // _MOST_DESCRIBED)]
-        spread = 0.0 if self.tangent.is_partial else float(np.nanmedian(some.std(0)))
-        usual = f" (a correlation has a standard deviation of {spread:.2f} here)" if spread else ""
-        return f"correlations higher by {self.rise} among {regions} regions{usual}"
+        usual = f"a correlation's standard deviation here is {np.nanmedian(some.std(0)):.2f}"
+        return f"correlations higher by {self.rise} among {regions} regions ({usual})"
 
     def space(self, members: np.ndarray, rng: np.random.Generator) -> FeatureSpace:
         regions, rows = len(self.tangent.whitener), np.flatnonzero(members)

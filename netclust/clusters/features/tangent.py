@@ -20,22 +20,18 @@ _CELLS = 500_000  # of the matrices that are worked on at once
 
 @dataclass(frozen=True)
 class TangentMap:
-    """From correlations to coordinates. With `is_partial`, the weights are partial correlations."""
+    """From correlations to coordinates."""
 
     whitener: np.ndarray  # (regions, regions)
-    is_partial: bool = False
 
     @classmethod
     def of(cls, cohort: Connectomes) -> "TangentMap":
         assert cohort.weights is not None
-        regions, is_partial = cohort.n_regions, cohort.preprocessing.settings.connectivity.startswith("part")
-        plain, weights = (
-            cls(np.eye(regions), is_partial),
-            cohort.weights[:: -(-len(cohort) // _MOST_AVERAGED)],
-        )
+        plain = cls(np.eye(cohort.n_regions))
+        weights = cohort.weights[:: -(-len(cohort) // _MOST_AVERAGED)]
         starts = range(0, len(weights), plain.batch)
         mean = sum(plain.matrices(weights[at : at + plain.batch]).sum(0) for at in starts) / len(weights)
-        return cls(_spectral(np.asarray(mean), lambda values: _shrunk(values) ** -0.5), is_partial)
+        return cls(_spectral(np.asarray(mean), lambda values: _shrunk(values) ** -0.5))
 
     @property
     def width(self) -> int:
@@ -51,18 +47,14 @@ class TangentMap:
         return self.coordinates(self.matrices(weights))
 
     def matrices(self, weights: np.ndarray) -> np.ndarray:
-        """The (subjects, regions, regions) full correlations, with any region without signal filled in."""
+        """The (subjects, regions, regions) correlations, with any region without signal filled in."""
         regions = len(self.whitener)
         place = np.zeros((regions, regions), np.intp)
         place[np.triu_indices(regions, 1)] = np.arange(1, weights.shape[1] + 1)
-        padded = np.hstack([np.ones((len(weights), 1)), -weights if self.is_partial else weights])
+        padded = np.hstack([np.ones((len(weights), 1)), weights])
         matrices = padded.take(place + place.T, axis=1)
         for row in np.flatnonzero(np.isnan(padded).any(1)):
             matrices[row] = self._filled(matrices[row])
-        if self.is_partial:
-            matrices = _spectral(matrices, lambda values: 1 / np.maximum(values, 1e-4))
-            scale = np.sqrt(matrices.diagonal(0, 1, 2))
-            matrices /= scale[:, :, None] * scale[:, None]
         return matrices
 
     def coordinates(self, matrices: np.ndarray) -> np.ndarray:
@@ -82,9 +74,6 @@ class TangentMap:
         """A region without signal follows the others as it does in the cohort's mean."""
         absent = np.isnan(matrix).sum(1) == len(matrix) - 1
         precision = self.whitener @ self.whitener
-        if self.is_partial:
-            scale = np.sqrt(np.diag(precision))
-            return np.where(np.isnan(matrix), precision / scale / scale[:, None], matrix)
         unexplained = np.linalg.inv(precision[np.ix_(absent, absent)])
         loadings = np.eye(len(matrix))[:, ~absent]
         loadings[absent] = -unexplained @ precision[np.ix_(absent, ~absent)]

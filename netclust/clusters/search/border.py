@@ -3,8 +3,11 @@
 A large gap alone is not enough:
 
 - The long tail of a skewed cohort lies far from the bulk, with no valley between them.
+- A strong gradient curves through the space, so a discriminant can draw a step anywhere along it.
+
+Binarising adds two more, which are checked on edges alone:
+
 - Under a fixed threshold, rising connectivity switches whole blocks of edges on at once.
-- Along a strong gradient edges switch on one after another, so a discriminant can draw a step anywhere.
 - Any one edge divides a cohort perfectly, into those who have it and those who do not.
 """
 
@@ -17,7 +20,8 @@ from .discriminant import Discriminant
 
 _VALLEY_DEPTH = 0.45
 _VALLEY_LEVEL = 0.05
-_NARROW_VALLEY_LEVEL = 0.002  # the search finds many gaps just above the floor, and each is a test
+# The search finds many gaps just above the floor, and each is a test. Binarising adds to them.
+_NARROW_VALLEY_LEVEL = {"edges": 0.002, "tangent": 0.01}
 _PROMINENCE = 2.0
 _MOSTLY = 0.8
 _ONE_EDGE, _ONE_REGION = 0.4, 0.7
@@ -27,7 +31,7 @@ _MANY_EDGES = 20.0  # a squared distance between two means: an edge adds at most
 
 def objection(groups: Discriminant, a: int, b: int) -> str:
     """Why groups a and b are not separate, whatever their gap; empty if they are."""
-    level = _VALLEY_LEVEL if groups.gaps[a, b] >= CLEAR_GAP else _NARROW_VALLEY_LEVEL
+    level = _VALLEY_LEVEL if groups.gaps[a, b] >= CLEAR_GAP else _NARROW_VALLEY_LEVEL[groups.space.kind]
     if not has_valley(*groups.pair_scores(a, b), level):
         return "no valley"
     on_edges = groups.space.graphs is not None
