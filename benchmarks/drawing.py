@@ -18,6 +18,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from tables import print_table
 
 import netclust
 from netclust.plotting import figure_table
@@ -86,8 +87,7 @@ def main() -> None:
             demo = ["demo", "--out", str(runs[0]), "--seed", "0", "--no-report", "--quiet"]
             subprocess.run([sys.executable, "-m", "netclust", *demo], check=True)
         rows = [measure(run, Path(scratch)) for run in runs]
-    for row in (head, ["---"] * len(head), *rows):
-        print(f"| {' | '.join(row)} |")
+    print_table(head, rows)
 
 
 if __name__ == "__main__":

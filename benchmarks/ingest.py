@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from tables import print_row, print_table
 
 DENSITY = 0.15
 DISTINCT_FILES = 8  # The others are copies, which take as long to read.
@@ -142,10 +143,7 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the numbers of subjects")
     parser.add_argument("--folder", type=Path, help="where to put the temporary files")
     arguments = parser.parse_args()
-    print(
-        "| Input | Reader | Seconds | CPU seconds | Speed-up | Peak MB | Same graphs |\n"
-        "|---|---|--:|--:|--:|--:|---|"
-    )
+    print_table(["Input", "Reader", "Seconds", "CPU seconds", "Speed-up", "Peak MB", "Same graphs"])
     for title, write, n, *shape in (case for name in arguments.cases for case in CASES[name]):
         n = max(2, round(n * arguments.scale))
         with tempfile.TemporaryDirectory(dir=arguments.folder) as name:
@@ -160,8 +158,8 @@ def main() -> None:
         baseline, _, _, expected = rows["plain loop"]
         for reader, (seconds, cpu, peak, edges) in rows.items():
             same = "" if edges is expected else "yes" if np.array_equal(edges, expected) else "NO"
-            figures = f"{seconds:.1f} | {cpu:.1f} | {baseline / seconds:.1f} | {peak:.0f}"
-            print(f"| {n:,} {title} | {reader} | {figures} | {same} |", flush=True)
+            figures = (f"{value:.1f}" for value in (seconds, cpu, baseline / seconds))
+            print_row(f"{n:,} {title}", reader, *figures, f"{peak:.0f}", same)
 
 
 if __name__ == "__main__":

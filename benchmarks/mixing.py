@@ -10,6 +10,7 @@ import argparse
 import time
 
 import numpy as np
+from tables import print_row, print_table
 from threadpoolctl import threadpool_limits
 
 from netclust import simulate_table
@@ -48,14 +49,15 @@ def main():
     parser.add_argument("--datasets", type=int, default=3)
     parser.add_argument("--seconds", type=float, default=15, help="for each sampler on each data set")
     arguments = parser.parse_args()
-    print("| Data set | Sampler | µs a sweep | P(T = 3) | Effective draws of T a second | Against slice |")
-    print("|---|---|---|---|---|---|")
+    print_table(
+        ["Data set", "Sampler", "µs a sweep", "P(T = 3)", "Effective draws of T a second", "Against slice"]
+    )
     for seed in range(arguments.datasets):
         values, _ = simulate_table("univariate", arguments.n, seed)
         found = {sampler: measure(values, sampler, seed, arguments.seconds) for sampler in SAMPLERS}
         for sampler, (cost, rate, mass) in found.items():
             ratio = rate / found["slice"][1]
-            print(f"| {seed} | {sampler} | {cost:.0f} | {mass:.2f} | {rate:.1f} | {ratio:.0f}× |", flush=True)
+            print_row(seed, sampler, f"{cost:.0f}", f"{mass:.2f}", f"{rate:.1f}", f"{ratio:.0f}×")
 
 
 if __name__ == "__main__":
