@@ -75,7 +75,8 @@ class Clustering:
     stability_method : str
         What was refitted in those resamples.
     chain_agreement : float
-        The lowest adjusted Rand index between two chains' clusters.
+        The lowest adjusted Rand index between two chains' clusters. It is 1, and no evidence, where gaps on
+        tangent coordinates decided: that search does not start from the chains.
     smallest_detectable : int or None
         With one cluster, the size from which subgroups planted in this cohort were found.
     verdict : str

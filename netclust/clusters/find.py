@@ -93,8 +93,10 @@ def _find(
         stability, method = stability_of_search(
             space, decision.start, searched, threshold, stability_seed, workers
         )
-        starts = components.chain_labels[:, rows]
-        agreement = agreement_of_chains(space, starts, threshold, chains_seed, workers)
+        agreement = 1.0  # On tangent coordinates no chain has a say.
+        if choice.kind == "edges":
+            starts = components.chain_labels[:, rows]
+            agreement = agreement_of_chains(space, starts, threshold, chains_seed, workers)
     smallest, planted = None, ""
     if merge and len(groups) == 1:
         smallest, planted = smallest_detectable(

@@ -45,7 +45,7 @@ def test_the_classifier_is_the_same_regression_on_the_edges(small):
 def test_updates_equal_starting_again(small):
     _, labels, groups = small
     moved = np.where(np.arange(len(labels)) < 4, 3, labels)
-    for updated in (groups.joined(2, 0), groups.relabelled(moved), groups.relabelled(labels.clip(1))):
+    for updated in (groups.joined((2, 0)), groups.relabelled(moved), groups.relabelled(labels.clip(1))):
         np.testing.assert_allclose(updated.gaps, Discriminant(groups.space, updated.labels).gaps)
 
 

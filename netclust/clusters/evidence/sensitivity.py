@@ -8,7 +8,7 @@ from ...parallel import Workers
 from ..features.points import Points
 from ..limits import LARGEST_FAMILY
 from ..search.discriminant import Discriminant
-from ..search.partitions import search_afresh
+from ..search.partitions import Search, first_patches
 from .planting import Planting, plantings
 from .stability import best_overlaps
 
@@ -52,5 +52,5 @@ def _is_found(
     space, labels = planting.space(members, rng), members.astype(int)
     if Discriminant(space, labels).gaps.min() < _HOPELESS * threshold:
         return False
-    groups = search_afresh(space, parts, threshold, rng)[1]
-    return len(groups) > 1 and bool(best_overlaps(labels, groups.labels, 2)[1] >= _FOUND)
+    stages = Search(space, threshold, rng).stages(first_patches(space, parts, rng))
+    return any(len(groups) > 1 and best_overlaps(labels, groups.labels, 2)[1] >= _FOUND for groups in stages)

@@ -14,6 +14,7 @@ from ..search.partitions import Search
 
 _KEPT = 0.8
 _FIRST_BATCH, _MOST_RESAMPLES = 8, 30
+_LARGE = 500  # Above this many subjects, subsets differ less, and half as many are drawn.
 _FOLDS, _ROUNDS = 5, 4
 
 
@@ -38,10 +39,11 @@ def stability_of_search(
 
     Subsets are drawn without replacement, since a copy of a subject would spoil the held-out scores.
     """
-    seeds, resample = seed.spawn(_MOST_RESAMPLES), partial(_resample, space, start, labels, threshold)
-    overlaps = list(workers.map(resample, seeds[:_FIRST_BATCH], "Resamples"))
+    first, most = (count // 2 if len(space) > _LARGE else count for count in (_FIRST_BATCH, _MOST_RESAMPLES))
+    seeds, resample = seed.spawn(most), partial(_resample, space, start, labels, threshold)
+    overlaps = list(workers.map(resample, seeds[:first], "Resamples"))
     if not (np.array(overlaps) >= 0.9).all():
-        overlaps += workers.map(resample, seeds[_FIRST_BATCH:], "More resamples")
+        overlaps += workers.map(resample, seeds[first:], "More resamples")
     units = "subjects" if space.structure.blocks is None else "persons"
     return np.nanmean(overlaps, axis=0), (
         f"Mean Jaccard overlap in {len(overlaps)} random subsets of {_KEPT:.0%} of the {units}. Dividing, "

@@ -133,12 +133,13 @@ class Discriminant:
         kept = np.bincount(labels, minlength=groups) > 0
         return Discriminant(self.space, (np.cumsum(kept) - 1)[labels], product[:, kept])
 
-    def joined(self, a: int, b: int) -> "Discriminant":
-        a, b = sorted((a, b))
-        product = np.delete(self.product, b, axis=1)
-        product[:, a] += self.product[:, b]
-        labels = np.where(self.labels == b, a, self.labels)
-        return Discriminant(self.space, labels - (labels > b), product)
+    def joined(self, *pairs: tuple[int, int]) -> "Discriminant":
+        """The same with each of the disjoint `pairs` as one group."""
+        into = np.arange(len(self))
+        for pair in pairs:
+            into[max(pair)] = min(pair)
+        into = np.unique(into, return_inverse=True)[1]
+        return Discriminant(self.space, into[self.labels], self.product @ indicators(into))
 
 
 def _hold_out(

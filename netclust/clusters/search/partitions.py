@@ -1,5 +1,6 @@
 """Dividing and joining: from any first partition to groups that are all separate from one another."""
 
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,8 @@ from .proposals import halvings, patches, self_trained
 
 _REASSIGNMENTS = 3
 _MOST_PATCHES = 50
+_FEW = 6  # Up to this many groups more than before are joined a pair at a time.
+_NO_GAP = 2.5
 
 
 class Search:
@@ -32,12 +35,17 @@ class Search:
 
     def run(self, start: np.ndarray) -> Discriminant:
         """Join the groups of `start` until all are separate, then divide each for as long as that holds."""
+        return deque(self.stages(start), maxlen=1)[0]
+
+    def stages(self, start: np.ndarray) -> Iterator[Discriminant]:
+        """The groups of `run` after joining, and after each attempt to divide one."""
         groups = self._join(Discriminant(self.space, without_small_groups(self.space, start)), fewest=1)
         tried: list[np.ndarray] = []
+        yield groups
         while (members := self._untried(groups, tried)) is not None:
             tried.append(members)
             groups = self._divide(groups, members)
-        return groups
+            yield groups
 
     def divides(self, groups: Discriminant) -> bool:
         """Whether a proposal cuts any group, as it stands, into two separate parts."""
@@ -88,6 +96,9 @@ class Search:
     def _join(self, groups: Discriminant, fewest: int) -> Discriminant:
         """Join the closest pair that is not separate, until none is left or only `fewest` groups are."""
         while len(groups) > fewest:
+            if len(groups) > fewest + _FEW and len(pairs := _plainly_one(groups)) > 1:
+                groups = groups.joined(*pairs[: len(groups) - fewest - _FEW])
+                continue
             # Reassigning matters only once joining could stop.
             if len(groups) <= fewest + 2 or groups.gaps.min() >= 0.75 * self.threshold:
                 groups = self._reassign(groups)
@@ -97,7 +108,7 @@ class Search:
             pair = self._inseparable(groups)
             if pair is None:
                 break
-            groups = groups.joined(*pair)
+            groups = groups.joined(pair)
         return groups
 
     def _inseparable(self, groups: Discriminant) -> tuple[int, int] | None:
@@ -124,6 +135,17 @@ class Search:
         self.best_gap = max(self.best_gap, gap)
         if len(groups) == 2 and (self.best_split is None or gap > self.best_split.gaps.min()):
             self.best_split = groups
+
+
+def _plainly_one(groups: Discriminant) -> list[tuple[int, int]]:
+    """Pairs of groups with hardly a gap, closest first and each group once. They can be joined at once."""
+    first, second = np.nonzero(np.triu(groups.gaps < _NO_GAP))
+    order, taken, pairs = np.argsort(groups.gaps[first, second], kind="stable"), set[int](), []
+    for a, b in zip(first[order].tolist(), second[order].tolist(), strict=True):
+        if a not in taken and b not in taken:
+            pairs.append((a, b))
+        taken |= {a, b}
+    return pairs
 
 
 def without_small_groups(space: FeatureSpace, labels: np.ndarray, renumber: bool = True) -> np.ndarray:
