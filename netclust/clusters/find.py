@@ -134,7 +134,7 @@ def _find(
         scores=score_table(decision, clusters, rows),
         edge_differences=edge_differences(cohort, labels, frequencies),
         region_differences=region_differences(cohort, labels, frequencies),
-        associations=associations(cohort, labels, decision.by_model, rng),
+        associations=associations(cohort, labels, decision.by_model, rng, sample.blocks),
         variable_gaps=variable_gaps(sample),
         blocks=sample.blocks,
         notices=(),

@@ -1,6 +1,6 @@
 """Which subject variables go with the whole connectome, and which with each dimension."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -39,6 +39,16 @@ def find_correlates(variation: Variation, dimensions: Dimensions, rng: np.random
     table["p_adjusted"] = holm(table.p_value.to_numpy())
     reasons = pd.DataFrame(untested, columns=["variable", "reason"], dtype=object)
     return Correlates(table, reasons, tester.describe())
+
+
+def with_gaps(correlates: Correlates, gaps: pd.DataFrame) -> Correlates:
+    """Add each categorical column's widest held-out gap, from `Clustering.variable_gaps`."""
+    table = correlates.table.copy()
+    wanted = (table.target == CONNECTOME) & (table.kind == "categorical") & (table.source == "participants")
+    for row in gaps.itertuples():
+        own = wanted & (table.variable == row.variable)
+        table.loc[own, "gap"], table.loc[own, "gap_between"] = row.gap, f"{row.level} and {row.other}"
+    return replace(correlates, table=table)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from ..clusters.clustering import Clustering
 from ..ingest.connectomes import Connectomes
 from .axes import find_dimensions
-from .correlates import find_correlates
+from .correlates import find_correlates, with_gaps
 from .means import mean_networks
 from .records import Correlates, Dimensions, square
 from .variation import Variation
@@ -27,6 +27,7 @@ def explore(cohort: Connectomes, clustering: Clustering, seed: int) -> Explorati
     variation = Variation(cohort, clustering.blocks)
     dimensions = find_dimensions(variation)
     correlates = find_correlates(variation, dimensions, np.random.default_rng([seed, 2]))
+    correlates = with_gaps(correlates, clustering.variable_gaps)
     means = baseline = None
     if cohort.weights is not None:
         means = square(mean_networks(cohort, clustering.labels[:, None] == np.arange(clustering.n_clusters)))

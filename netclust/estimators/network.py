@@ -200,7 +200,7 @@ class NetworkMixture(TransformerMixin, MixtureEstimator):
 
     def _predict(self, others: Connectomes) -> tuple[np.ndarray, np.ndarray]:
         result = self.result_
-        probabilities, atypical = predict_clusters(result.clustering, others)
+        probabilities, atypical = predict_clusters(result.clustering, others, Workers(self.n_jobs))
         if not result.clustering.merged:
             most, batches = affordable_draws(result.posterior, others.n_regions), []
             for edges in edge_batches(others):
