@@ -48,7 +48,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="NAME",
-        help="regions to leave out, as the files name them",
+        help="regions to leave out, as the files or --labels name them",
     )
     images = parser.add_argument_group("images")
     _add_choice(images, "confounds", "nilearn's strategy for fMRIPrep's confounds", GraphSettings.confounds)
@@ -76,7 +76,10 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 def add_region_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("regions")
     group.add_argument(
-        "--atlas", metavar="IMAGE", help="NIfTI or CIFTI labels or maps; or power, dosenbach or seitzman"
+        "--atlas",
+        metavar="IMAGE",
+        help="NIfTI or CIFTI labels or maps; or power, dosenbach or seitzman, to the last two of which "
+        "-published or -nilearn adds the order of your regions",
     )
     group.add_argument("--coords", metavar="FILE", help="table of MNI coordinates (default: from the atlas)")
     group.add_argument(

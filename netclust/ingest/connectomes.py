@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,9 +14,12 @@ import pandas as pd
 from ..errors import InputError, Notice
 from ..wording import count
 from .preprocessing import Atlas, Preprocessing, to_partial
+from .settings import ReadSettings
 
 if TYPE_CHECKING:
     import networkx
+
+    from .regions.given import RegionTables
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -160,11 +164,12 @@ class Connectomes:
 
     def with_regions(self, atlas: Any = None, coords: Any = None, labels: Any = None) -> Connectomes:
         """A copy whose regions are located and named; the arguments are those of `load_connectomes`."""
-        from .regions.describe import describe_regions
+        from .regions.given import RegionTables
 
-        described = describe_regions(self, atlas, coords, labels)
-        for notice in described.notices[len(self.notices) :]:
-            notice.warn()
+        described = with_tables(self, RegionTables.read(atlas, coords, labels, ReadSettings()))
+        for notice in described.notices:
+            if notice not in self.notices:
+                notice.warn()
         return described
 
     def to_networkx(self) -> list[networkx.Graph]:
@@ -191,3 +196,23 @@ class Connectomes:
         from .storage import write_cohort
 
         write_cohort(self, Path(path))
+
+
+def with_tables(cohort: Connectomes, tables: RegionTables) -> Connectomes:
+    """A finished cohort with what the tables add, and without the notices of those that they replace."""
+    from .regions.describe import Regions
+
+    if not tables:
+        return cohort
+    steps = cohort.preprocessing
+    regions = Regions.of_cohort(steps, cohort.regions, cohort.networks, cohort.coords, cohort.atlas)
+    regions.describe(tables, is_extracted=steps.source == "images")
+    fields, notices = regions.select(np.array(steps.kept or range(cohort.n_regions)))
+    outdated = set(chain(*steps.region_notices.values()))
+    return replace(
+        cohort,
+        **fields,
+        preprocessing=replace(steps, region_notices=notices),
+        notices=(*(notice for notice in cohort.notices if notice not in outdated), *chain(*notices.values())),
+        reference=cohort.reference and replace(cohort.reference, **{**fields, "atlas": None}),
+    )

@@ -19,10 +19,10 @@ from .cohort.reuse import apply_options, conform, require_same_choices
 from .cohort.revise import with_participants
 from .collect import collect
 from .connectivity.spool import open_spool
-from .connectomes import Connectomes
+from .connectomes import Connectomes, with_tables
 from .ids import read_ids
-from .regions.atlases import read_atlas, spheres_around
-from .regions.describe import describe_regions, known_regions
+from .regions.atlases import spheres_around
+from .regions.given import RegionTables
 from .settings import GraphSettings, ReadSettings, StudyDesign
 from .source import Source
 
@@ -94,13 +94,14 @@ def load_connectomes(
     weights : {"auto", "r", "z", "covariance", "other"}, optional
         What stored matrices hold; by default, inferred. Fisher's z and covariances become correlations.
     atlas : path, image or {"power", "dosenbach", "seitzman"}, optional
-        Labels or maps, as NIfTI or CIFTI. It parcellates images and locates the regions.
+        Labels or maps, as NIfTI or CIFTI. It parcellates images and locates the regions. Add "-published"
+        or "-nilearn" to "dosenbach" and "seitzman" to say which order the subjects' regions are in.
     coords : path, (R, 3) array, DataFrame or one of those names, optional
         MNI coordinates in millimetres.
     labels : path, list of str or DataFrame, optional
         The regions' names, and their networks in a column `network`.
     drop_regions : list of str, optional
-        Regions to leave out, as the files name them.
+        Regions to leave out, as the files or `labels` name them.
     missing : {"auto", "drop-regions", "drop-subjects"}, optional
         What gives way when regions have no signal. The default, "auto", drops up to a fifth of the regions.
     ids : list of str or path, optional
@@ -182,6 +183,8 @@ def load_connectomes(
         require_same_choices({key: given[key] for key in given.keys() - vars(settings)}, like)
         graph, design = like.preprocessing.settings, like.preprocessing.design
 
+    tables = RegionTables.read(atlas, coords, labels, settings)
+    others = [value for value in (coords, labels, participants, ids) if isinstance(value, str | os.PathLike)]
     source = list(source) if isinstance(source, Iterator) else source
     paths, seen = as_paths(source), source.notices if isinstance(source, Connectomes) else ()
     if isinstance(source, Connectomes) or any(
@@ -191,8 +194,8 @@ def load_connectomes(
         if participants is not None:
             keep = (*design.columns, *cohort.preprocessing.design.columns)
             cohort = with_participants(cohort, participants, settings, keep)
-        # These two may be meant for the tables of participants and regions.
-        asked = {key: value for key, value in given.items() if key not in ("encoding", "decimal")}
+        for_tables = ("encoding", "decimal") if others else ()
+        asked = {key: value for key, value in given.items() if key not in for_tables}
         asked |= {} if ids is None else {"ids": True}
         if like is None:
             cohort = apply_options(cohort, asked, name)
@@ -201,28 +204,15 @@ def load_connectomes(
                 cohort, {key: asked[key] for key in asked.keys() & {"ids", *vars(settings)}}, name
             )
             cohort = conform(cohort, like, name)
+        cohort = with_tables(cohort, tables)
     else:
-        atlas = None if atlas is None else read_atlas(atlas, settings.variable)
-        context = _context(settings, graph, design, atlas, coords, like)
-        known = known_regions(atlas, coords, labels, settings)
-        request = Request(
-            context,
-            design,
-            read_ids(ids, settings.encoding),
-            participants,
-            given.get("adjust", ()),
-            like,
-            known,
-        )
-        others = [
-            value for value in (coords, labels, participants, ids) if isinstance(value, str | os.PathLike)
-        ]
+        context = _context(settings, graph, design, tables.atlas, coords, like)
+        ids, columns = read_ids(ids, settings.encoding), given.get("adjust", ())
+        request = Request(context, design, ids, participants, columns, like, tables, frozenset(given))
         with np.errstate(all="ignore"), connect(n_jobs, client) as workers, open_spool() as spool:
             cohort = assemble(collect(source, paths, context, workers, spool, others), request)
-        if atlas is None and cohort.preprocessing.source == "images" and like is None:
-            atlas = context.parcellation
-    if like is None or cohort.preprocessing.source != "images":
-        cohort = describe_regions(cohort, atlas, coords, labels, settings)
+        if like is not None:
+            cohort = with_tables(cohort, tables)
     if cohort is not source:
         logger.info("%s.", cohort.description)
     for notice in cohort.notices:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..errors import Notice
 from .settings import GraphSettings, ReadSettings, StudyDesign
 
 SERIES = ("time series", "images")  # The sources from which netclust computes correlations itself.
@@ -120,14 +121,16 @@ class Preprocessing:
     adjustment : Adjustment or None
     parcellation : Parcellation or None
         The atlas through which images were read.
-    weights : {"r", "z", "covariance", "other", ""}
-        What the input was taken to hold; the first three are kept as correlations. Empty where no
-        weights are kept: for binary input, and in files of format version 1.
+    weights : {"r", "z", "covariance", "other"}
+        What the input was taken to hold; the first three are kept as correlations. Binary input and files
+        of format version 1 are "other", and keep no weights.
     weights_reason : str
         Why, as a clause without a full stop.
     design : StudyDesign
     reading : ReadSettings or None
         How the files were read, as stated or as inferred. It settles doubts about new subjects' files.
+    region_notices : dict
+        Those of the cohort's notices that concern each table of regions, and go when it is replaced.
     """
 
     settings: GraphSettings = field(default_factory=GraphSettings)
@@ -139,10 +142,11 @@ class Preprocessing:
     has_ids: bool = True
     adjustment: Adjustment | None = None
     parcellation: Parcellation | None = None
-    weights: str = ""
+    weights: str = "other"
     weights_reason: str = "the cohort was saved without its weights; ingesting its files again keeps them"
     design: StudyDesign = field(default_factory=StudyDesign)
     reading: ReadSettings | None = None
+    region_notices: dict[str, tuple[Notice, ...]] = field(default_factory=dict)
 
     @property
     def has_correlations(self) -> bool:
@@ -173,7 +177,7 @@ class Preprocessing:
             "absolute": self.settings.absolute,
             "adjust": list(self.adjusted_for),
             "dropped_regions": list(self.dropped_regions),
-            "weights": self.weights or None,
+            "weights": self.weights,
             "person": self.design.person,
             "repeats": self.design.repeats,
             "related": self.design.related,

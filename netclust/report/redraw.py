@@ -81,6 +81,7 @@ def _with_regions(
             "This is a fit to a table, which has no regions.\nLeave out --atlas, --coords and --labels."
         )
     cohort, clustering = result.cohort.with_regions(atlas, coords, labels), result.clustering
+    outdated = set(result.cohort.notices) - set(cohort.notices)
     names = dict(zip(result.cohort.regions, cohort.regions, strict=True))
 
     def renamed(table: pd.DataFrame) -> pd.DataFrame:
@@ -89,7 +90,7 @@ def _with_regions(
     return replace(
         result,
         cohort=cohort,
-        notices=tuple(dict.fromkeys((*result.notices, *cohort.notices))),
+        notices=tuple(dict.fromkeys(n for n in (*result.notices, *cohort.notices) if n not in outdated)),
         clustering=replace(
             clustering,
             edge_differences=renamed(clustering.edge_differences),

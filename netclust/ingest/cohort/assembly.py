@@ -1,7 +1,8 @@
 """From the connectivity of every scan to a cohort."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,10 @@ from ..formats import IMAGES
 from ..limits import require_memory
 from ..preprocessing import SERIES, Preprocessing
 from ..regions.alignment import Alignment, Scans, align, align_with
-from ..settings import GraphSettings, StudyDesign
+from ..regions.describe import Regions
+from ..regions.given import RegionTables
+from ..regions.matching import Known
+from ..settings import StudyDesign
 from . import adjust, design
 from .allocation import allocate_weights
 from .binarise import find_scale, settle_rule
@@ -32,7 +36,7 @@ from .subjects import Subjects, gather
 
 @dataclass(frozen=True)
 class Request:
-    """What the user gave besides the scans. `known` are the regions of an atlas or a table of regions."""
+    """What the user gave besides the scans. `stated` names the settings not left to their defaults."""
 
     context: Context
     design: StudyDesign
@@ -40,7 +44,8 @@ class Request:
     participants: Any = None
     adjust: tuple[str, ...] = ()
     like: Connectomes | None = None
-    known: tuple[str, ...] | None = None
+    tables: RegionTables = field(default_factory=RegionTables)
+    stated: frozenset[str] = frozenset()
 
 
 def assemble(found: Collected, request: Request) -> Connectomes:
@@ -48,7 +53,7 @@ def assemble(found: Collected, request: Request) -> Connectomes:
     settings, like = request.context.settings, request.like
     source = _source_of(found, scans, request)
     if like is None:
-        alignment = align(scans, settings.first_node, request.known)
+        alignment = align(scans, settings.first_node, request.tables.numbers)
     else:
         alignment = align_with(scans, like.preprocessing, like.regions, settings.first_node)
     scale, quantity = _scale_of(scans, source, request)
@@ -60,13 +65,16 @@ def assemble(found: Collected, request: Request) -> Connectomes:
         notices += said
     table = design.with_entities(table, subjects.ids, request.design)
     columns = _adjusting_for(scale, request)
-    roles, kept = _choose(subjects, alignment, table, columns, request)
+    regions = _identify(subjects, alignment, source, request)
+    roles, kept = _choose(subjects, regions, table, columns, request)
     extremes = [extreme for _, batch in scans for extreme in batch.extremes]
     n_pairs = len(kept) * (len(kept) - 1) // 2
     rule, said = settle_rule(request.context.graph, scale, scans[0][0], extremes, n_pairs)
     notices += roles.notices + (said if scale != "binary" or like is None else [])
 
     if like is None:
+        described, region_notices = regions.select(kept)
+        notices += chain(*region_notices.values())
         steps = Preprocessing(
             settings=rule,
             source=source,
@@ -76,11 +84,12 @@ def assemble(found: Collected, request: Request) -> Connectomes:
             parcellation=request.context.parcellation if source == "images" else None,
             design=request.design,
             reading=found.settled,
+            region_notices=region_notices,
         )
-        regions = tuple(alignment.regions[at] for at in kept)
-        base = Connectomes(np.empty(0), (), regions, _own_coords(subjects, kept), preprocessing=steps)
+        base = Connectomes(np.empty(0), (), preprocessing=steps, **described)
     else:
-        base = replace(like, simulated=False, reference=None, _covariates=None)
+        steps = replace(like.preprocessing, region_notices={})
+        base = replace(like, preprocessing=steps, simulated=False, reference=None, _covariates=None)
     steps = replace(
         base.preprocessing,
         scale=scale,
@@ -117,21 +126,31 @@ def _source_of(found: Collected, scans: Scans, request: Request) -> str:
             f"({some(matrices, 3)}).\n"
             "One may be cut off. Remove it, or narrow --subjects to one kind of file."
         )
-    graph, usual, first = request.context.graph, GraphSettings(), scans[0][0]
     is_images = any(scan.source and scan.source.ending in IMAGES for scan, _ in found.readings)
     if request.like is None:
-        for name in () if is_images else ("confounds", "scrub", "radius"):
-            if getattr(graph, name) != getattr(usual, name):
-                raise InputError(f"--{name} applies to images, but {first} is none.\nLeave it out.")
-        if not series and graph.connectivity != usual.connectivity:
-            raise InputError(f"--connectivity needs time series, but {first} holds a network.\nLeave it out.")
-        if series and graph.weights != usual.weights:
-            raise InputError(
-                f"--weights says what stored matrices hold, but {first} holds time series.\nLeave it out."
-            )
+        _require_effect(request, scans[0][0], bool(series), is_images)
     if series:
         return "images" if is_images else "time series"
     return "graphs" if all(batch.about.nodes for _, batch in scans) else "matrices"
+
+
+def _require_effect(request: Request, first: str, is_series: bool, is_images: bool) -> None:
+    """Refuse a setting that cannot act on this input, also where it only repeats the default."""
+    atlas = request.context.parcellation
+    causes = {}
+    if not is_images:
+        causes = dict.fromkeys(
+            ("confounds", "scrub", "radius"), f"is for images, but there are none ({first})"
+        )
+    elif atlas is not None and atlas.kind != "spheres":
+        causes["radius"] = "is for spheres around coordinates, but the atlas has regions of its own"
+    if is_series:
+        causes["weights"] = f"says what stored matrices hold, but {first} holds time series"
+    else:
+        causes["connectivity"] = f"needs time series, but {first} holds a network"
+    for name, cause in causes.items():
+        if name in request.stated:
+            raise InputError(f"--{name} {cause}.\nLeave it out.")
 
 
 def _scale_of(scans: Scans, source: str, request: Request) -> tuple[str, Quantity]:
@@ -145,7 +164,7 @@ def _scale_of(scans: Scans, source: str, request: Request) -> tuple[str, Quantit
                 f"--weights {graph.weights} does not fit {scans[0][0]}: it holds a binary graph or counts.\n"
                 "Leave it out."
             )
-        return scale, Quantity("", "the graphs are binary; time series or correlations would show more")
+        return scale, Quantity("other", "the graphs are binary; time series or correlations would show more")
     earlier = None if request.like is None else request.like.preprocessing
     if earlier is not None and not earlier.has_correlations:
         return scale, Quantity("other", earlier.weights_reason)  # As stored, like the cohort's.
@@ -175,21 +194,33 @@ def _adjusting_for(scale: str, request: Request) -> tuple[str, ...]:
     return asked
 
 
+def _identify(subjects: Subjects, alignment: Alignment, source: str, request: Request) -> Regions:
+    """All the regions of the files, with what the files, the atlas and the tables say of them."""
+    lacking, first = subjects.without_signal(), subjects.groups[0][0]
+    unwanted = np.isin(alignment.regions, request.context.graph.drop_regions)
+    omissions = unwanted, unwanted | lacking.all(axis=0)
+    regions = Regions(Known(alignment.regions, alignment.named, None, None, omissions, lacking.any(axis=0)))
+    if request.like is not None:
+        return regions
+    if first.batch.about.coords is not None:
+        regions.coords = first.batch.about.coords[first.positions]
+    tables = request.tables
+    if source == "images" and tables.atlas is None:
+        tables = replace(tables, atlas=request.context.parcellation)
+    regions.describe(tables, is_extracted=source == "images")
+    return regions
+
+
 def _choose(
     subjects: Subjects,
-    alignment: Alignment,
+    regions: Regions,
     table: pd.DataFrame | None,
     columns: tuple[str, ...],
     request: Request,
 ) -> tuple[Roles, np.ndarray]:
     """What becomes of each scan, and the positions of the regions to keep."""
-    policy, regions, is_new = request.context.settings.missing, alignment.regions, request.like is not None
-    unwanted = () if is_new else request.context.graph.drop_regions
-    if unknown := [name for name in unwanted if name not in regions]:
-        raise InputError(
-            f"--drop-regions names {some(unknown)}, which the files do not.\nThey have {some(regions, 10)}."
-        )
-    kept = np.flatnonzero([name not in unwanted for name in regions])
+    policy, names, is_new = request.context.settings.missing, regions.known.own, request.like is not None
+    kept = np.flatnonzero(~regions.named(() if is_new else request.context.graph.drop_regions))
     roles = Roles.everybody(subjects.ids)
     design.select(roles, request.design.where, table, is_new)
     design.choose_reference(roles, () if is_new else request.design.reference, table)
@@ -202,7 +233,7 @@ def _choose(
     if is_new:
         whole[used], said = tolerate_missing(lacking, roles.ids[used], policy)
     else:
-        whole[used], live, said = drop_missing(lacking, roles.ids[used], [regions[at] for at in kept], policy)
+        whole[used], live, said = drop_missing(lacking, roles.ids[used], [names[at] for at in kept], policy)
         kept = kept[live]
     roles.leave_out(~whole, "has regions without signal")
     roles.notices += said
@@ -239,8 +270,3 @@ def _part(base: Connectomes, subjects: Subjects, roles: Roles, mask: np.ndarray,
         families=None if roles.families is None else tuple(roles.families[mask]),
     )
     return Part(cohort, exact)
-
-
-def _own_coords(subjects: Subjects, kept: np.ndarray) -> np.ndarray | None:
-    run = subjects.groups[0][0]
-    return None if run.batch.about.coords is None else run.batch.about.coords[run.positions[kept]]

@@ -1,146 +1,219 @@
-"""Giving a cohort's regions their names, networks and places."""
+"""Giving the regions of a cohort's files their names, networks and places, before any is dropped."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ...errors import InputError, Notice
 from ...wording import some
-from ..connectomes import Connectomes
-from ..preprocessing import Atlas, Parcellation
-from ..settings import ReadSettings
-from ..text.cells import counts_up
-from .alignment import numbered
-from .atlases import centres, is_atlas, label_volume, read_atlas
-from .label_files import RegionTable, networks_in, read_coords, read_labels, why_not_mni
+from ..preprocessing import Atlas, Parcellation, Preprocessing
+from .alignment import ABSENT, Names
+from .atlases import choose_order, label_volume, read_atlas
+from .checks import check_places, check_sides
+from .given import RegionTables, table_of
+from .label_files import RegionTable, networks_in, why_not_mni
+from .matching import Known, Match, label_numbers, match_table, says_nothing
 
 
-def known_regions(
-    atlas: Parcellation | None, coords: Any, labels: Any, settings: ReadSettings
-) -> tuple[str, ...] | None:
-    """The regions that an atlas or a table lists. Reading them first shows a bad table before a long wait."""
-    tables = [] if labels is None else [read_labels(labels, settings)]
-    if coords is not None:
-        tables.insert(
-            0,
-            _table_of(read_atlas(coords), str(coords)) if is_atlas(coords) else read_coords(coords, settings),
+@dataclass
+class Regions:
+    """All R regions of the subjects' files. Names and networks are empty, and places NaN, where unknown.
+
+    `notices` are kept by the option that they concern, so that giving it anew replaces them. `lacking` has
+    the mask of the regions that each table has no row for.
+    """
+
+    known: Known
+    networks: Names | None = None
+    coords: np.ndarray | None = None
+    atlas: Atlas | None = None
+    notices: dict[str, tuple[Notice, ...]] = field(default_factory=dict)
+    lacking: list[tuple[str, np.ndarray]] = field(default_factory=list)
+    name_rows: np.ndarray | None = None
+    ordered_by: str | None = None  # The table whose order alone gave the names.
+
+    @classmethod
+    def of_cohort(
+        cls, steps: Preprocessing, names: Names, networks: Names | None, coords: Any, atlas: Atlas | None
+    ) -> "Regions":
+        """From what a finished cohort knows of the regions that it kept."""
+        own = steps.regions or names
+        rows = np.full(len(own), ABSENT)
+        rows[list(steps.kept or range(len(own)))] = np.arange(len(names))
+        is_renamed = names != tuple(own[at] for at in np.flatnonzero(rows != ABSENT))
+        known = Known(
+            own,
+            steps.named,
+            _picked(names, rows) if is_renamed else None,
+            None if atlas is None else _picked(tuple(map(str, atlas.values)), rows),
+            (np.isin(own, steps.settings.drop_regions), rows == ABSENT),
+            np.zeros(len(own), bool),
         )
-    if atlas is not None:
-        return tuple(map(str, atlas.values))
-    return (tables[0].values or numbered(tables[0].size)) if tables else None
+        return cls(
+            known,
+            networks and _picked(networks, rows),
+            None if coords is None else _placed(coords, rows),
+            atlas and replace(atlas, values=atlas.values[rows]),
+            dict(steps.region_notices),
+            ordered_by="the cohort's earlier table" if is_renamed and not steps.named else None,
+        )
 
+    def describe(self, tables: RegionTables, is_extracted: bool) -> None:
+        """Add what the tables say; coordinates and labels go before those of the atlas.
 
-def describe_regions(
-    cohort: Connectomes, atlas: Any, coords: Any, labels: Any, settings: ReadSettings | None = None
-) -> Connectomes:
-    """The cohort with whatever the arguments add; coordinates and labels go before those of the atlas."""
-    settings = settings or ReadSettings()
-    values = None if cohort.atlas is None else tuple(map(str, cohort.atlas.values))
-    if atlas is not None:
-        parcellation = read_atlas(atlas, settings.variable)
-        cohort, values = _with_atlas(cohort, parcellation, coords is None)
-    if coords is not None:
-        name = str(coords) if isinstance(coords, str) else "coords"
-        table = _table_of(read_atlas(coords), name) if is_atlas(coords) else read_coords(coords, settings)
-        if table.coords is None or why_not_mni(table.coords):
-            raise InputError(
-                f"{coords} gives no coordinates in MNI space.\nGive a table, or a volume in that space."
-            )
-        rows, notices = _rows(cohort, table, values, trust_order=False)
-        cohort = replace(cohort, coords=table.coords[rows], notices=(*cohort.notices, *notices))
-        cohort = _with_names(cohort, table, rows, rename=labels is None and _is_unnamed(cohort))
-    if labels is not None:
-        table = read_labels(labels, settings)
-        rows, _ = _rows(cohort, table, values, trust_order=True)
-        cohort = _with_names(cohort, table, rows, rename=True)
-        if cohort.coords is None and table.coords is not None:
-            cohort = replace(cohort, coords=table.coords[rows])
-    if cohort.networks is None and (networks := networks_in(cohort.regions)):
-        cohort = replace(cohort, networks=networks)
-    return cohort
+        `is_extracted` says that netclust took the signals from images, so that their order is no guess.
+        """
+        sets = {} if is_extracted else tables.sets
+        if tables.atlas is not None:
+            self._add_atlas(tables.atlas, sets.get("atlas"), must_locate=tables.coords is None)
+        if tables.labels is not None:  # Before the coordinates, which can then be matched by its names.
+            self._add_labels(tables.labels, with_coords=tables.coords is not None)
+        if tables.coords is not None:
+            centres = self.coords if is_extracted or tables.atlas or self.atlas else None
+            self._add_coords(tables.coords, sets.get("coords"), tables.labels)
+            if centres is not None and self.coords is not None:
+                self.notices["coords"] += tuple(check_places(tables.coords.name, self.coords, centres))
 
-
-def _table_of(parcellation: Parcellation, name: str) -> RegionTable:
-    values = tuple(map(str, parcellation.values))
-    names = None if parcellation.names == values else parcellation.names
-    return RegionTable(name, len(values), names, parcellation.networks, values, centres(parcellation))
-
-
-def _is_unnamed(cohort: Connectomes) -> bool:
-    every = cohort.preprocessing.regions
-    return all(map(str.isdecimal, cohort.regions)) or (
-        bool(every) and counts_up(every) and set(cohort.regions) <= set(every)
-    )
-
-
-def _with_atlas(
-    cohort: Connectomes, parcellation: Parcellation, locate: bool
-) -> tuple[Connectomes, tuple[str, ...]]:
-    table = _table_of(parcellation, "The atlas")
-    rows, notices = _rows(cohort, table, None, trust_order=table.names is None)
-    cohort = _with_names(cohort, table, rows, rename=_is_unnamed(cohort))
-    if table.coords is not None and (reason := why_not_mni(table.coords[rows])):
-        message = f"The centres of the atlas's regions are not in MNI space: {reason}."
-        notices += [Notice(message, "They are not drawn on a brain; --coords can place them.")] * locate
-    elif table.coords is not None:
-        cohort = replace(cohort, coords=table.coords[rows])
+    def _add_atlas(self, parcellation: Parcellation, word: str | None, must_locate: bool) -> None:
+        parcellation, notices = self._in_order(word) if word else (parcellation, ())
+        table = table_of(parcellation, "The atlas")
+        self.known = replace(self.known, values=None)
+        found = self._match("atlas", table, notices, afresh=_states_order(word))
+        if self._wants_names(table):
+            self._rename(replace(table, name="the atlas"), found)
+        self.known = replace(self.known, values=_picked(table.values or (), found.rows))
+        self.networks = _picked(table.networks, found.rows) if table.networks else self.networks
+        if table.coords is None:
+            return
+        if reason := why_not_mni(table.coords[found.rows[found.rows != ABSENT]]):
+            if must_locate:
+                message = f"The centres of the atlas's regions are not in MNI space: {reason}."
+                advice = "They are not drawn on a brain; --coords can place them."
+                self.notices["atlas"] += (Notice(message, advice),)
+            return
+        self.coords = _placed(table.coords, found.rows)
+        self.notices.pop("coords", None)
         if (volume := label_volume(parcellation)) is not None and parcellation.affine is not None:
             compact = volume.astype(np.int16 if volume.max() < 2**15 else np.int32)
-            cohort = replace(cohort, atlas=Atlas(compact, parcellation.affine, parcellation.values[rows]))
-    return replace(cohort, notices=(*cohort.notices, *notices)), tuple(map(str, parcellation.values[rows]))
+            self.atlas = Atlas(compact, parcellation.affine, parcellation.values[found.rows])
 
+    def _add_labels(self, table: RegionTable, with_coords: bool) -> None:
+        # An earlier list in another order is to mend it, unless that would part names from their places.
+        may_move = self.coords is None or with_coords or "sides" in self.notices
+        is_mere_list = with_coords or (table.coords is None and not table.networks)
+        is_correction = may_move and is_mere_list and self.name_rows is None and self.ordered_by is not None
+        found = self._match("labels", table, (), afresh=is_correction)
+        self._rename(table, found)
+        self.networks = _picked(table.networks, found.rows) if table.networks else self.networks
+        if self.coords is None and table.coords is not None:
+            self.coords = _placed(table.coords, found.rows)
 
-def _with_names(cohort: Connectomes, table: RegionTable, rows: Sequence[int], rename: bool) -> Connectomes:
-    if table.networks:
-        cohort = replace(cohort, networks=tuple(table.networks[row] for row in rows))
-    if not (rename and table.names):
-        return cohort
-    names = [table.names[row] for row in rows]
-    times = Counter(names)  # Atlases often give both hemispheres one name.
-    return replace(
-        cohort,
-        regions=tuple(
-            f"{name} ({row + 1})" if times[name] > 1 else name for name, row in zip(names, rows, strict=True)
-        ),
-    )
+    def _add_coords(self, table: RegionTable, word: str | None, labels: RegionTable | None) -> None:
+        notices: tuple[Notice, ...] = ()
+        if word:
+            parcellation, notices = self._in_order(word)
+            table = table_of(parcellation, word)
+        found = self._match("coords", table, notices, afresh=labels is None and _states_order(word))
+        assert table.coords is not None
+        self.coords = _placed(table.coords, found.rows)
+        if labels is None and self._wants_names(table):
+            self._rename(table, found)
+        if table.networks and not (labels and labels.networks):
+            self.networks = _picked(table.networks, found.rows)
 
+    def _in_order(self, word: str) -> tuple[Parcellation, tuple[Notice, ...]]:
+        numbers, is_stated = label_numbers(replace(self.known, values=None))
+        names = numbers if numbers and is_stated else self.known.own
+        wanted = [
+            name for name, is_omitted in zip(names, self.known.omissions[0], strict=True) if not is_omitted
+        ]
+        chosen, notices = choose_order(word, wanted if self.known.named else None)
+        return read_atlas(chosen), tuple(notices)
 
-def _rows(
-    cohort: Connectomes, table: RegionTable, values: tuple[str, ...] | None, trust_order: bool
-) -> tuple[list[int], list[Notice]]:
-    """The table's row for each region: by name, else by label value, else by position."""
-    steps = cohort.preprocessing
-    every, kept = steps.regions or cohort.regions, steps.kept or range(cohort.n_regions)
-    keys = tuple(every[at] for at in kept)
-    is_counted = counts_up(every)
-    own_values = tuple(key.removeprefix("Mean_") for key in keys)  # As AFNI's 3dROIstats heads its columns.
-    attempts = [(cohort.regions, table.names), (keys, table.names), (values, table.values)]
-    if not is_counted or (steps.named and every[0] == "1") or sorted(table.values or ()) == sorted(every):
-        attempts.append((own_values, table.values))
-    for own, listed in attempts:
-        if own and listed and set(own) <= set(listed) and len(set(listed)) == len(listed):
-            position = {name: row for row, name in enumerate(listed)}
-            return [position[name] for name in own], []
-    if table.size not in (len(every), len(keys)):
-        raise InputError(
-            f"{table.name} has {table.size} regions, but the subjects have {len(every)}.\n"
-            "Give the one that belongs to the subjects' atlas, with a row for each region."
+    def _match(self, option: str, table: RegionTable, on_order: tuple[Notice, ...], afresh: bool) -> Match:
+        """`on_order` holds unless names decide. `afresh` is for a table that mends an earlier one's order."""
+        known = self.known
+        if afresh and self._has_names_of(table):
+            known = replace(known, names=None, values=None)
+        found = match_table(table, known)
+        self.notices[option] = (
+            *table.notices,
+            *(() if found.by.endswith("name") else on_order),
+            *found.notices,
         )
-    rows = list(kept) if table.size == len(every) else list(range(len(keys)))
-    for own, listed in ((keys, table.names), (own_values, table.values)):
-        shared = [at for at, name in enumerate(own) if listed and not is_counted and name in listed]
-        if listed and not counts_up(listed) and any(listed[rows[at]] != own[at] for at in shared):
-            raise InputError(
-                f"{table.name} lists the regions in another order than the subjects' files, and lacks "
-                f"{some(name for name in own if name not in listed) or 'a name of its own for each'}.\n"
-                "Make the names agree."
+        rows = found.rows[found.rows != ABSENT]
+        numbers = np.array(table.values, int)[rows] if table.values else rows
+        if found.by == "earlier name" and self.ordered_by and not on_order and (np.diff(numbers) < 0).any():
+            message = (
+                f"{table.name} and {self.ordered_by} list the regions in different orders, and the subjects' "
+                f"files do not name them. They were taken to follow {self.ordered_by}."
             )
-    notice = Notice(
-        f"{table.name} names its regions differently from the subjects' files, so they were matched by "
-        "order.",
-        "Check that the order is the same.",
-    )
-    return rows, [notice] * bool(table.names and not trust_order and not _is_unnamed(cohort))
+            self.notices[option] += (Notice(message, "If they do not, every name and place is wrong."),)
+        self.lacking.append((table.name, found.rows == ABSENT))
+        return found
+
+    def _has_names_of(self, table: RegionTable) -> bool:
+        return set(filter(None, self.known.names or self.known.own)) <= set(table.names or ())
+
+    def _wants_names(self, table: RegionTable) -> bool:
+        """Whether the regions have only numbers, or this table's own names from an earlier match."""
+        return says_nothing(self.known.names or self.known.own) or self._has_names_of(table)
+
+    def _rename(self, table: RegionTable, found: Match) -> None:
+        if table.names:
+            self.known = replace(self.known, names=_picked(table.names, found.rows))
+            self.name_rows = found.rows
+            if found.by != "earlier name":
+                self.ordered_by = table.name if found.by == "order" else None
+
+    def named(self, wanted: Names) -> np.ndarray:
+        """The mask of the regions with these names: those of the files, or else those of the tables."""
+        own, names = self.known.own, self.known.names or ()
+        if unknown := [name for name in wanted if name not in own and name not in names]:
+            raise InputError(
+                f"--drop-regions names {some(unknown)}, which the files do not.\nThey have {some(own, 10)}"
+                + (f", called {some(filter(None, names), 10)}." if names else ".")
+            )
+        others = [name for name in wanted if name not in own]
+        return np.isin(own, wanted) | (np.isin(names, others) if others else False)
+
+    def select(self, kept: np.ndarray) -> tuple[dict[str, Any], dict[str, tuple[Notice, ...]]]:
+        """The fields of `Connectomes` for the regions at `kept`, and the notices."""
+        own, given = np.array(self.known.own, object), self.known.names
+        for table, mask in self.lacking:
+            if len(lacking := kept[mask[kept]]):
+                raise InputError(
+                    f"{table} lacks the subjects' region{'s' if len(lacking) > 1 else ''} "
+                    f"{some(own[lacking], 10)}.\nAdd a row for each, or leave them out with --drop-regions."
+                )
+        names = tuple(own[kept]) if given is None else _picked(given, kept)
+        coords = None if self.coords is None else self.coords[kept]
+        sides = [] if coords is None else check_sides(names, coords) or check_sides(list(own[kept]), coords)
+        if self.name_rows is not None:
+            times = Counter(names)  # Atlases often give both hemispheres one name.
+            names = tuple(
+                f"{name} ({row + 1})" if times[name] > 1 else name
+                for name, row in zip(names, self.name_rows[kept], strict=True)
+            )
+        fields = {
+            "regions": names,
+            "networks": _picked(self.networks, kept) if self.networks else networks_in(names),
+            "coords": coords,
+            "atlas": self.atlas and replace(self.atlas, values=self.atlas.values[kept]),
+        }
+        notices = {**self.notices, "sides": tuple(sides)}
+        return fields, {option: said for option, said in notices.items() if said}
+
+
+def _states_order(word: str | None) -> bool:
+    return "-" in (word or "")
+
+
+def _picked(texts: Names, rows: np.ndarray) -> Names:
+    return tuple("" if row == ABSENT else texts[row] for row in rows)
+
+
+def _placed(coords: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    return np.where((rows == ABSENT)[:, None], np.nan, coords[rows])
