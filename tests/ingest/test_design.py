@@ -225,3 +225,21 @@ def test_the_flags_reach_the_saved_cohort(r, table, tmp_path):
         "reference": ["site=A"],
         "weights": "r",
     }.items() <= load(tmp_path / "c.h5").preprocessing.summary().items()
+
+
+@pytest.mark.parametrize(
+    "options", [{"person": "badge"}, {"related": "badge"}, {"person": "badge", "repeats": "average"}]
+)
+def test_a_design_that_groups_nobody_is_refused(read, table, options):
+    with pytest.raises(InputError, match=r"no effect|nothing to average"):
+        read(table.assign(badge=[f"b{row % 5}{row}" for row in range(N)]), **options)
+
+
+def test_a_selection_may_leave_one_scan_of_each_person(read):
+    assert "nothing to average" in said(read(person="who", repeats="average", where="state=rest"))
+
+
+@pytest.mark.parametrize("option", [{"confounds": "simple"}, {"radius": 5}, {"connectivity": "pearson"}])
+def test_a_default_that_cannot_apply_is_refused_when_it_is_asked_for(r, option):
+    with pytest.raises(InputError, match=f"`{next(iter(option))}` (is for|needs)"):
+        load(r, **option)

@@ -94,6 +94,8 @@ def choose_reference(roles: Roles, conditions: Sequence[str], table: pd.DataFram
 def find_persons(roles: Roles, design: StudyDesign, table: pd.DataFrame | None, is_new: bool) -> None:
     """Say whose each scan is, from the column `design.person` or else from BIDS ids."""
     is_needed = design.repeats != "separate"
+    found = [_PERSON_IN_ID.match(subject) for subject in roles.ids]
+    persons = [match[0] if match else own for match, own in zip(found, roles.ids, strict=True)]
     if design.person and (is_needed or not is_new or (table is not None and design.person in table)):
         names = _names(roles, table, design.person, "--person", is_new)
         absent = pd.isna(names)
@@ -104,9 +106,10 @@ def find_persons(roles: Roles, design: StudyDesign, table: pd.DataFrame | None, 
                 "Fill it in."
             )
         roles.persons = np.where(absent, roles.ids, names)
+        # Where the ids suggest repeats, a column without any has the effect of denying them.
+        if not is_needed and not is_new and len(set(persons)) == len(persons):
+            _require_shared(roles.persons, design.person, "--person")
         return
-    found = [_PERSON_IN_ID.match(subject) for subject in roles.ids]
-    persons = [match[0] if match else own for match, own in zip(found, roles.ids, strict=True)]
     if is_needed and not any(found):
         raise InputError(
             f"--repeats {design.repeats} needs to know whose each scan is, and the ids do not say "
@@ -130,6 +133,16 @@ def find_families(roles: Roles, design: StudyDesign, table: pd.DataFrame | None,
     absent = names.isna().to_numpy()
     _note_missing(roles, absent, design.related, "They were taken to have no relatives in the cohort.")
     roles.families = np.where(absent, persons + " alone", names.to_numpy(object))
+    if not is_new:
+        _require_shared(roles.families, design.related, "--related")
+
+
+def _require_shared(names: np.ndarray, column: str, flag: str) -> None:
+    if len(set(names)) == len(names):
+        raise InputError(
+            f"No two subjects share a value of {column} ({some(names[:3])}), so {flag} can have no effect.\n"
+            "Leave it out, or name another column."
+        )
 
 
 def _names(roles: Roles, table: pd.DataFrame | None, name: str, flag: str, is_new: bool) -> np.ndarray:
@@ -155,8 +168,13 @@ def check_repeats(roles: Roles, repeats: str, is_new: bool) -> None:
     single = [person for person, times in scans.items() if times == 1]
     if repeats == "average":
         if len(single) == len(scans) and not is_new:
-            message = "Nobody has more than one scan, so --repeats average has nothing to average."
-            roles.notices.append(Notice(message, "The runs of one session are joined without it."))
+            if len(set(roles.persons)) == len(roles.persons):
+                raise InputError(
+                    f"--repeats average has nothing to average: nobody has more than one scan "
+                    f"({some(single, 3)}).\nLeave it out: the runs of one session are joined without it."
+                )
+            message = "Nobody has more than one scan left, so --repeats average has nothing to average."
+            roles.notices.append(Notice(message, "The table of skipped files says why the others went."))
     elif len(single) == len(scans):
         raise InputError(
             f"--repeats within needs repeated scans, but nobody has more than one ({some(single, 3)})."
