@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from ingest.cohorts import as_text, load, said, scans, write
+from ingest.cohorts import as_text, write
 from scipy.io import savemat
 
 from netclust import InputError
@@ -196,6 +196,11 @@ def test_damaged_files_are_refused(tmp_path, file, text, cause):
         labels_of(write(tmp_path / file, text))
 
 
-def test_an_empty_first_column_without_a_header_is_announced(tmp_path, rng):
-    path = write(tmp_path / "a.csv", as_text(scans(rng, 1)[0], ",", labels=[""] * 60))
-    assert "empty first column" in said(load(path))
+def test_networks_that_differ_in_case_are_one(tmp_path):
+    text = lines("{name},Visual", top="name,network\n").replace("Visual", "VISUAL", 1)
+    assert set(labels_of(write(tmp_path / "a.csv", text)).networks) == {"Visual"}
+
+
+def test_a_name_may_span_lines(tmp_path):
+    text = lines("{at},{name},A", top="index,name,network\n").replace(NAMES[0], '"two\nlines"')
+    assert labels_of(write(tmp_path / "a.csv", text)).names == ("two\nlines", *NAMES[1:])

@@ -13,7 +13,7 @@ from ..settings import ReadSettings
 from ..source import Source
 from ..text import cells
 from ..text.tables import frame_rows, read_rows, to_columns
-from .participant_columns import read_column
+from .participant_columns import read_columns
 from .participant_ids import Matches, examples, match_ids
 
 ID_NAME = re.compile(
@@ -49,12 +49,9 @@ def match_participants(
     decimal = settings.decimal or cells.find_decimal((cell for column in columns for cell in column), name)
     own = [found[0] if found else None for found in matches.rows]
     categories = table.select_dtypes("category").columns.map(str) if isinstance(table, pd.DataFrame) else ()
-    variables = {}
-    for key, column in texts.items():
-        if key != title and not _is_other_id(key, column):
-            variables[key], said = read_column(key, column, own, decimal, key in categories, _within(name))
-            notices += said
-    return pd.DataFrame(variables, index=pd.RangeIndex(len(subjects))), notices
+    others = {key: column for key, column in texts.items() if key != title and not _is_other_id(key, column)}
+    variables, doubts = read_columns(others, own, decimal, categories, _within(name))
+    return variables, notices + doubts
 
 
 def _within(name: str) -> str:
@@ -140,5 +137,5 @@ def _best_column(
     )
     raise InputError(
         f"{name} does not match the subjects ({some(subjects[:3])}): its column {title} holds "
-        f"{some(texts[title][:3])}.\nRows are matched by id, never by order. {fix}"
+        f"{some(filter(None, texts[title][:3])) or 'nothing'}.\nRows are matched by id, never by order. {fix}"
     )

@@ -1,6 +1,7 @@
 """Which columns of a table of regions hold the names, networks, label values and coordinates."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -55,7 +56,7 @@ def find_roles(titles: list[str] | None, columns: list[list[str]], decimal: str,
         found = (at for form in patterns for at in among if titles and re.fullmatch(form, titles[at], re.I))
         return next(found, None)
 
-    axes = [find(patterns, numeric) for patterns in _AXES]
+    axes = [find(patterns, [*numeric, *text] if wants_coords else numeric) for patterns in _AXES]
     network = find(_NETWORKS, [*text, *numeric])
     # A few values may repeat. Where many do, they number networks or each hemisphere anew.
     whole = [at for at in numeric if all(map(_is_value, numbers[at])) and n_distinct[at] > 2 * size / 3]
@@ -79,13 +80,17 @@ def find_roles(titles: list[str] | None, columns: list[list[str]], decimal: str,
     others = [columns[at] for at in candidates if at not in (label, network) and n_distinct[at] > 0.9 * size]
     return Roles(
         None if label is None else tuple(columns[label]),
-        None
-        if network is None
-        else tuple("other" if cells.is_missing(cell) else cell for cell in columns[network]),
+        None if network is None else _networks(columns[network]),
         None if index is None or index in axes else tuple(str(int(value or 0)) for value in numbers[index]),
         None if None in axes else np.array([numbers[at or 0] for at in axes], float).T,
         tuple(zip(*others, strict=True)) or None,
     )
+
+
+def _networks(column: list[str]) -> tuple[str, ...]:
+    """Spellings that differ only in case are one network, under the commonest of them."""
+    usual = {cell.casefold(): cell for cell, _ in reversed(Counter(column).most_common())}
+    return tuple("other" if cells.is_missing(cell) else usual[cell.casefold()] for cell in column)
 
 
 def _is_value(number: float | None) -> bool:

@@ -78,15 +78,16 @@ def _rows(text: str, name: str, is_csv: bool, known: re.Pattern[str]) -> Rows:
             continue
         rows = split_rows(text, delimiter, name)
         tops = [cells.split(line, delimiter) for line in lines[:_MOST_TITLES]]
-        has_header = any(len(row) > 1 and any(map(known.fullmatch, row)) for row in tops)
+        header = next((row for row in tops if len(row) > 1 and any(map(known.fullmatch, row))), None)
         parts = [cells.split(line, delimiter) for line in body]
         begins_with_index = _most([row[0].isdecimal() for row in parts])
         is_even = len(set(map(len, parts))) == 1
-        if delimiter == "\t" and is_indexed and not has_header and not (is_even and _are_apart(parts)):
+        if delimiter == "\t" and is_indexed and not header and not (is_even and _are_apart(parts)):
             break  # Tabs that only align the columns, as in FreeSurfer's tables.
-        if begins_with_index and not is_even and min(map(len, parts)) == 2:
+        has_two_columns = (len(header) if header else mode(map(len, parts))) == 2
+        if begins_with_index and has_two_columns and max(map(len, parts)) > 2:  # Names hold the separator.
             return [(at, [row[0], f"{delimiter} ".join(filter(None, row[1:]))]) for at, row in rows]
-        is_table = is_csv or has_header or begins_with_index
+        is_table = is_csv or header or begins_with_index
         if is_table or (is_even and (delimiter != "," or all("," in line for line in lines))):
             return rows
     words = [(at, cells.split(line, cells.SPACES)) for at, line in numbered]

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError, Notice
+from ...wording import count
 from ..arrays import FileArray
 from . import cells
 from .header import MOST_TITLES, commented_header, find_header, padded, usual_rows
@@ -17,6 +18,7 @@ _EMPTY_FIRST_COLUMN = Notice(
     "An empty first column was taken for a margin, and the regions were counted from the second",
     "If it is a region without signal, write nan in it, or give the files a header.",
 )
+_MEASURE = re.compile(r"[($€£]?([+-]?\d+[.,]\d+)\D{0,6}")
 _INDEX_NAMES = re.compile(
     r"|unnamed: 0|index|idx|row|#|time|times|t|time ?\(s\)|seconds|time_?points?|frames?|tr|vol|volumes?"
     r"|node|roi|region|label|name|parcel|file|sub-brick|id|subject|subject_?id|participant_id",
@@ -41,6 +43,7 @@ def read_grid(lines: Lines, comments: list[str], delimiter: str, name: str, deci
             f"{name} has text, such as {sample[0][words[-1]][:30]!r}, in column {words[-1] + 1} of {width}.\n"
             "Only the first columns may hold labels. Remove that column, or the file if it is no subject."
         )
+    _require_no_measures(sample, n_labels, name)
     top = [(at, cells.split(line, delimiter)) for at, line in lines[:MOST_TITLES]]
     numeric = [at >= n_labels for at in range(width)]
     found = find_header(top, sample, numeric, name, spaced=delimiter == cells.SPACES)
@@ -67,6 +70,19 @@ def read_grid(lines: Lines, comments: list[str], delimiter: str, name: str, deci
     )
 
 
+def _require_no_measures(sample: list[list[str]], n_labels: int, name: str) -> None:
+    """Refuse numbers with a unit or in brackets, which would pass for labels. Rising times are labels."""
+    for at in range(n_labels):
+        found = [
+            float(match[1].replace(",", ".")) for row in sample if (match := _MEASURE.fullmatch(row[at]))
+        ]
+        if len(found) == len(sample) and (found != sorted(found) or found[0] < 0):
+            raise InputError(
+                f"{name} holds {sample[0][at][:30]!r} in column {at + 1}, where a number should be.\n"
+                "Remove the units or signs around its numbers."
+            )
+
+
 def _is_text_column(sample: list[list[str]], at: int) -> bool:
     return not any(cells.is_value(row[at]) for row in sample)
 
@@ -82,7 +98,7 @@ def parse_lines(
     for (at, _), row in zip(lines, rows, strict=True):
         if len(row) < width or any(row[width:]):
             raise InputError(
-                f"{name} has {len(row)} values on line {at}, but {width} on most lines.\n"
+                f"{name} has {count(len(row), 'value')} on line {at}, but {width} on most lines.\n"
                 "It may be cut off or damaged: mend that line, or copy the file again."
             )
     every = (cell for row in rows for cell in row[n_labels:])

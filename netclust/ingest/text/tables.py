@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError, Notice
-from ...wording import some
+from ...wording import count, some
 from ..source import Source, reading
 from . import cells
 from .header import MOST_TITLES, Rows, commented_header, find_header, numeric_columns, padded, usual_rows
@@ -161,7 +161,7 @@ def to_columns(
     for at, row in rows:
         if len(row) < width or any(row[width:]):
             raise InputError(
-                f"{name} has {len(row)} cells on line {at}, but {width} columns.\n"
+                f"{name} has {count(len(row), 'cell')} on line {at}, but {count(width, 'column')}.\n"
                 "It may be cut off, or a cell may hold the separator. Mend that line."
             )
     columns = [[row[at] for _, row in rows] for at in range(width)]
