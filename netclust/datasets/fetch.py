@@ -34,6 +34,7 @@ def fetch_dataset(
     Parameters
     ----------
     name : str
+        Such as "abide", "schaefer-100" or "aal".
     out : path, optional
         A new or empty folder; by default `name`. It appears whole or not at all.
     n_subjects : int, optional
@@ -45,6 +46,17 @@ def fetch_dataset(
     -------
     Path
         The folder: `atlas.nii.gz` and `labels.tsv`, or `timeseries/` and `participants.csv`.
+
+    Examples
+    --------
+    >>> import netclust
+    >>> folder = netclust.fetch_dataset("schaefer-100")  # doctest: +SKIP
+
+    Data that may not be passed on are refused, with directions:
+
+    >>> netclust.fetch_dataset("hcp-ptn")
+    Traceback (most recent call last):
+    netclust.errors.InputError: ...
     """
     dataset = find_dataset(name)
     arguments = _arguments(dataset, n_subjects, mirror)

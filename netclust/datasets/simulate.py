@@ -80,13 +80,26 @@ def simulate_cohort(
     Parameters
     ----------
     n_subjects, n_regions : int
+        The size of the cohort, and of each scan.
     shares : sequence of float
         The groups' relative sizes; by default those that the paper found.
     seed : int
+        The same seed gives the same cohort.
     frames : int
         The length of each series.
     variation : float
         The relative standard deviation of each region's loadings from subject to subject.
+
+    Returns
+    -------
+    SimulatedCohort
+
+    Examples
+    --------
+    >>> import netclust
+    >>> simulated = netclust.simulate_cohort(20, 12, shares=(3, 1), frames=100)
+    >>> simulated.timeseries[0].shape, int(simulated.labels.sum())
+    ((100, 12), 5)
     """
     require_whole("frames", frames, least=20)
     if not 0 <= variation < np.inf:
@@ -115,8 +128,28 @@ def simulate_graphs(
 ) -> SimulatedCohort:
     """Binary graphs from the model itself: independent edges with probabilities Φ(μ + Q Λ Qᵀ).
 
-    A group's Q Λ Qᵀ is the leading part, of this `rank`, of its covariance in `simulate_cohort`, whose
-    other arguments these are.
+    A group's Q Λ Qᵀ is the leading part of its covariance in `simulate_cohort`.
+
+    Parameters
+    ----------
+    n_subjects, n_regions : int
+        The size of the cohort, and of each graph.
+    shares : sequence of float
+        The groups' relative sizes; by default those that the paper found.
+    seed : int
+        The same seed gives the same cohort.
+    rank : int
+        The number of columns of Q, at most 6.
+
+    Returns
+    -------
+    SimulatedCohort
+
+    Examples
+    --------
+    >>> import netclust
+    >>> netclust.simulate_graphs(20, 12, shares=(1, 1)).adjacency.shape
+    (20, 12, 12)
     """
     from scipy.special import ndtr
 
@@ -140,13 +173,24 @@ def simulate_table(mixture: str, n: int = ROWS, seed: int = SEED) -> tuple[np.nd
     Parameters
     ----------
     mixture : {"univariate", "bivariate", "laplace", "overlapping"}
-    n, seed : int
+        Which of them. Only "bivariate" has two columns.
+    n : int
+        The number of rows.
+    seed : int
+        The same seed gives the same table.
 
     Returns
     -------
     values : (n, columns) ndarray
     labels : (n,) ndarray
         The component of each row, from 0.
+
+    Examples
+    --------
+    >>> import netclust
+    >>> values, labels = netclust.simulate_table("bivariate", n=50)
+    >>> values.shape
+    (50, 2)
     """
     require_choice("mixture", mixture, MIXTURES)
     require_whole("n", n, least=1)

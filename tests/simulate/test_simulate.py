@@ -9,6 +9,7 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 
 import netclust
+from netclust.datasets import simulate_anatomy
 from netclust.datasets.simulate_settings import MIXTURES
 
 
@@ -96,3 +97,14 @@ def test_a_users_file_of_the_same_name_is_kept(tmp_path):
 def test_bad_options_write_nothing(options, tmp_path):
     assert main(["simulate", *options.split(), "--out", str(tmp_path / "out")]) == 2
     assert not (tmp_path / "out").exists()
+
+
+def test_regions_survive_an_upgrade_of_nilearn(monkeypatch):
+    usual = simulate_anatomy.choose_regions(170)
+    monkeypatch.setattr(simulate_anatomy, "_TABLE_FILE", "moved.csv")
+    assert simulate_anatomy.choose_regions(170).to_dict("list") == usual.to_dict("list")
+    monkeypatch.delattr("nilearn.datasets.fetch_coords_dosenbach_2010")
+    with pytest.warns(netclust.NetclustWarning, match="made-up names and places"):
+        simulated = netclust.simulate_cohort(12, 30, shares=(1, 1))
+    cohort = simulated.connectomes(n_jobs=1)
+    assert (len(set(cohort.regions)), len(set(cohort.networks)), cohort.coords.shape) == (30, 6, (30, 3))
