@@ -1,6 +1,8 @@
 """The `netclust` command. Nothing heavy is imported before a command runs, so `--help` is instant."""
 
 import argparse
+import atexit
+import gc
 import io
 import logging
 import signal
@@ -64,6 +66,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # Windows' code pages lack ≤ and Greek letters.
         sys.stdout.reconfigure(errors="replace")
     words = list(sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        # Importing the libraries makes a million objects that live until exit. Searching them for garbage,
+        # meanwhile and once more at the end, would add half a second to every command.
+        gc.set_threshold(200_000, 20, 100)
+        atexit.register(gc.freeze)
     with outliving_readers():
         arguments = build_parser().parse_args(words)
         arguments.command_line = ["netclust", *words]

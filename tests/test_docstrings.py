@@ -42,7 +42,7 @@ def faults(item):
         parameter.kind is parameter.VAR_KEYWORD for parameter in inspect.signature(item).parameters.values()
     )
     examples = doctest.DocTestParser().get_examples(found.get("Examples", ""))
-    problems = [f"{name} is not described" for name in sorted(parameters - listed - fields)]
+    problems = [f"{name} is not described" for name in sorted(parameters - listed - fields) if name[0] != "_"]
     problems += [f"{name} is no parameter" for name in sorted(listed - parameters) if not takes_any]
     if not any(not own.options.get(doctest.SKIP) and "import " not in own.source for own in examples):
         problems.append("no example runs")

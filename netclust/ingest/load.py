@@ -169,6 +169,7 @@ def load_connectomes(
     >>> import numpy as np, pandas as pd
     >>> series = np.random.default_rng(0).normal(size=(6, 100, 10))  # Subjects, frames, regions.
     >>> table = pd.DataFrame({"id": list("abcdef"), "age": [9, 12, 15, 21, 30, 44]})
+    >>> from netclust import load_connectomes
     >>> cohort = load_connectomes(series, ids=table["id"], participants=table, where="age<18", density=0.2)
     >>> cohort.subjects, cohort.weights.shape, cohort.edges().sum(axis=1).tolist()
     (('a', 'b', 'c'), (3, 45), [9, 9, 9])
