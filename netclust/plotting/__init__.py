@@ -1,7 +1,8 @@
 """Figures of a result, and their numbers.
 
 Each `plot_NAME` takes a fitted model or a run's folder and returns a matplotlib Figure, the one that the
-commands write as `figures/NAME.png`. Names load on first use, as in the package itself.
+commands write as `figures/NAME.png`; pyplot does not hold it. Names load on first use, as in the
+package itself.
 """
 
 from importlib import import_module
@@ -15,17 +16,29 @@ __all__ = [
     "plot_circles",
     "plot_clusters",
     "plot_coclustering",
+    "plot_correlates",
     "plot_degrees",
     "plot_density",
     "plot_density_comparison",
     "plot_difference_matrices",
     "plot_differences",
+    "plot_dimension_ends",
+    "plot_dimension_maps",
+    "plot_dimensions",
     "plot_embedding",
     "plot_matrices",
     "plot_n_components",
+    "plot_network_differences",
+    "plot_networks",
     "plot_predictive_check",
+    "plot_reference",
+    "plot_reference_matrices",
+    "plot_reference_networks",
     "plot_scores",
     "plot_traces",
+    "plot_weight_difference_matrices",
+    "plot_weight_differences",
+    "plot_weights",
 ]
 
 if TYPE_CHECKING:

@@ -42,10 +42,7 @@ class Associations(Chart):
         return self.tests[: self.per_page]
 
     def _values(self, test: dict[str, Any]) -> pd.Series:
-        cohort = self.data.cohort
-        source = cohort.quality if test["source"] == "quality" else cohort.participants
-        assert source is not None
-        return source[test["variable"]].reset_index(drop=True)
+        return self.data.variable(test["variable"], test["source"])
 
     def _counts(self, test: dict[str, Any]) -> pd.DataFrame:
         """Subjects by level and cluster."""

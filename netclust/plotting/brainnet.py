@@ -2,17 +2,20 @@
 
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
 from ..files import as_text, atomic
-from .plot_data import PlotData
 from .settings import EdgeRule
 
+if TYPE_CHECKING:  # It needs matplotlib, which removing a report must not load.
+    from .plot_data import PlotData
 
-def brainnet_files(data: PlotData, rule: EdgeRule) -> dict[str, str]:
+
+def brainnet_files(data: "PlotData", rule: EdgeRule) -> dict[str, str]:
     """The name and the text of each cluster's `.node` and `.edge` file."""
     if not data.is_network or data.coords is None:
         raise InputError(
@@ -23,9 +26,9 @@ def brainnet_files(data: PlotData, rule: EdgeRule) -> dict[str, str]:
     modules = pd.factorize(np.array(networks, dtype=object))[0] + 1
     # The viewer splits a line at white space.
     names = [as_text(re.sub(r"[\s\x00-\x1f]+", "_", name)) or "-" for name in data.regions]
-    probabilities = data.fit.edge_probabilities
+    matrices = data.cluster_networks
     files = {}
-    for label, (matrix, degrees) in enumerate(zip(probabilities, data.degrees(probabilities), strict=True)):
+    for label, (matrix, degrees) in enumerate(zip(matrices, data.degrees(matrices), strict=True)):
         files[f"cluster_{label + 1}.node"] = "".join(
             f"{x:.6g}\t{y:.6g}\t{z:.6g}\t{module}\t{degree:.4g}\t{name}\n"
             for (x, y, z), module, degree, name in zip(data.coords, modules, degrees, names, strict=True)

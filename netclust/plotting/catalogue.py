@@ -2,10 +2,13 @@
 
 from .associations import Associations
 from .chart import Chart
+from .correlates import Correlates
 from .degrees import Degrees
 from .density import Density
-from .matrices import DifferenceMatrices, Matrices
-from .networks import Circles, Differences, Networks
+from .dimensions import DimensionEnds, DimensionMaps, Shares
+from .matrices import DifferenceMatrices, Matrices, ReferenceMatrices, WeightDifferenceMatrices, Weights
+from .network_summaries import NetworkDifferences, NetworkMeans, ReferenceNetworks
+from .networks import Circles, Differences, Networks, Reference, WeightDifferences
 from .posterior import Coclustering, ComponentCount, Traces
 from .predictive import PredictiveCheck
 from .subjects import Embedding, Scores
@@ -19,9 +22,21 @@ CHARTS: dict[str, type[Chart]] = {
         Matrices,
         Circles,
         Degrees,
+        Weights,
+        WeightDifferences,
+        WeightDifferenceMatrices,
+        NetworkMeans,
+        NetworkDifferences,
+        Reference,
+        ReferenceMatrices,
+        ReferenceNetworks,
         Embedding,
         Scores,
         Associations,
+        Shares,
+        DimensionMaps,
+        DimensionEnds,
+        Correlates,
         Density,
         ComponentCount,
         Coclustering,

@@ -30,7 +30,6 @@ class Chart(ABC):
     title: ClassVar[str]
     networks_only: ClassVar[bool] = True
     per_page: ClassVar[int] = 6  # Panels in one file.
-    scale_label: ClassVar[str] = ""
     title_height: ClassVar[float | None] = None  # Inches, for panels that hold their labels inside.
 
     def __init__(self, data: PlotData, rule: EdgeRule | None = None) -> None:
@@ -72,6 +71,10 @@ class Chart(ABC):
         """The colour scale of all panels."""
         return None
 
+    @property
+    def scale_label(self) -> str:
+        return ""
+
     def note(self) -> str:
         """What must stay with the picture when it is parted from its caption."""
         return ""
@@ -86,9 +89,9 @@ class Chart(ABC):
 
     @property
     def heading(self) -> str:
-        return (
-            self.title if self.data.n_clusters > 1 else self.title.replace("Each cluster's", "The cohort's")
-        )
+        if self.data.n_clusters > 1:
+            return self.title
+        return self.title.replace("Each cluster", "The cohort").replace("each cluster", "the cohort")
 
     @property
     def stamp(self) -> str:
@@ -122,7 +125,7 @@ class Chart(ABC):
             raise InputError(
                 f"The figure {self.name!r} has {count(len(panels), 'panel')} and needs as many matplotlib "
                 f"Axes, but axes holds {sum(isinstance(axes, Axes) for axes in given)}.\n"
-                "Pass one for each panel, choose fewer with clusters=, or leave axes out."
+                "Pass one for each panel, choose fewer panels, or leave axes out."
             )
         for axes, panel in zip(given, panels, strict=True):
             for text in (axes.title, axes.xaxis.label, axes.yaxis.label):  # Made under the user's settings.
@@ -137,22 +140,31 @@ class Chart(ABC):
         return given[0].figure.figure  # The root, also from a subfigure.
 
 
-class ClusterChart(Chart):
-    """A figure with panels of its own for each cluster."""
+class NumberedChart(Chart):
+    """A figure with panels of its own for each cluster, or for each of some other numbered items."""
 
+    item: ClassVar[str] = "cluster"
     title_height: ClassVar[float | None] = 0.44
 
+    @property
+    def n_items(self) -> int:
+        return self.data.n_clusters
+
+    def default_items(self) -> list[int]:
+        """Those that are drawn unless others are chosen, counted from 0."""
+        return list(range(self.n_items))
+
     def panels(self) -> list[Any]:
-        return self.panels_of(range(self.data.n_clusters))
+        return self.panels_of(self.default_items())
 
-    def panels_of(self, labels: Sequence[int]) -> list[Any]:
-        return list(labels)
+    def panels_of(self, items: Sequence[int]) -> list[Any]:
+        return list(items)
 
-    def name_cluster(self, axes: Axes, label: int, detail: str) -> None:
+    def name_panel(self, axes: Axes, label: int, detail: str) -> None:
         size, everybody = int(self.data.sizes[label]), self.data.n_subjects
         name = "Whole cohort" if self.data.n_clusters == 1 else f"Cluster {label + 1}"
         share = "" if self.data.n_clusters == 1 else f" ({percent(size / everybody)})"
-        set_title(axes, f"{name}: {count(size, 'subject')}{share}", detail)
+        set_title(axes, f"{name}: {count(size, self.data.unit)}{share}", detail)
         axes.annotate(
             cluster_symbol(label),
             (0, 0.5),

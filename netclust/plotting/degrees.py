@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from .chart import ClusterChart
+from .chart import NumberedChart
 from .style import MUTED, PAINT
 from .tiled_figure import COLUMN
 
@@ -22,10 +22,9 @@ class Slices(NamedTuple):
     aspect: float  # A slice's length over its width.
 
 
-class Degrees(ClusterChart):
+class Degrees(NumberedChart):
     name = "degrees"
     title = "Degree on the atlas"
-    scale_label = "Mean degree"
     title_height = 0.3
 
     def lacking(self) -> str:
@@ -62,6 +61,10 @@ class Degrees(ClusterChart):
     def cell(self) -> tuple[float, float]:
         return COLUMN, 0.56 + ROWS * (min(self.slices.aspect, 2) + 0.22) * COLUMN / COLUMNS * 0.9
 
+    @property
+    def scale_label(self) -> str:
+        return "Mean observed degree"
+
     def scale(self) -> ScalarMappable:
         return ScalarMappable(Normalize(0, max(self.degrees.max(), 1)), PAINT)
 
@@ -78,7 +81,7 @@ class Degrees(ClusterChart):
             axes.text(x, 0, side, ha="center", va="top", size=6.5, color=MUTED)
         axes.set(xlim=(0, COLUMNS * across - 0.06), ylim=(ROWS * down, -0.08), anchor="N")
         axes.set_axis_off()
-        self.name_cluster(axes, panel, "")
+        self.name_panel(axes, panel, "")
 
     def tabulate(self) -> pd.DataFrame:
         columns = {f"degree_{label + 1}": degrees for label, degrees in enumerate(self.degrees)}

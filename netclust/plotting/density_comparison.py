@@ -29,6 +29,14 @@ def plot_density_comparison(comparison: DensityComparison) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import netclust.plotting
+    >>> series = netclust.simulate_cohort(30, 12, (1, 1)).timeseries
+    >>> model = netclust.NetworkMixture(chains=2, burn_in=10, draws=20, random_state=0)
+    >>> comparison = netclust.compare_densities(series, (0.15, 0.25), model)
+    >>> figure = netclust.plotting.plot_density_comparison(comparison)
     """
     figure = TiledFigure(figsize=(7.2, 1.2 + 0.36 * max(4, len(comparison.densities))), layout="constrained")
     left, right = figure.subplots(1, 2, width_ratios=(1.7, 1))

@@ -11,7 +11,7 @@ from matplotlib.patches import PathPatch, Wedge
 from matplotlib.path import Path
 
 from .anatomy import outline
-from .names import MOST_NAMED, NAME_PITCH, short_names, text_width, write_name
+from .names import MOST_NAMED, NAME_PITCH, Names, short_names, text_width
 from .plot_data import PlotData
 from .style import MUTED, printable
 from .tiled_figure import COLUMN, PAD
@@ -67,6 +67,8 @@ class Projections:
         return COLUMN, 2.95
 
     def describe(self) -> str:
+        if self.has_brain and not outline("z"):
+            return "Regions are seen from the side, from behind and from above, with left on the left."
         if self.has_brain:
             return "The glass brain is seen from the side, from behind and from above, with left on the left."
         return (
@@ -119,11 +121,8 @@ def _placed(points: np.ndarray, view: View) -> np.ndarray:
 
 def ring_directions(order: np.ndarray) -> np.ndarray:
     """The (regions, 2) places on the unit circle of regions that follow each other in this `order`."""
-    import networkx
-
-    # networkx goes anticlockwise from three o'clock; a reader goes clockwise from noon.
-    ring = networkx.circular_layout(order.tolist())
-    return np.array([ring[region][::-1] for region in range(len(order))], dtype=float)
+    angles = 2 * math.pi * np.argsort(order) / len(order)  # Clockwise from noon.
+    return np.column_stack([np.sin(angles), np.cos(angles)])
 
 
 class Circle:
@@ -189,22 +188,16 @@ class Circle:
         axes.add_collection(edges, autolim=False)
         spacing = 72 * math.radians(self.step) * self.radius
         network.scatter(axes, positions, float(np.clip(1.3 * spacing**2, 12, 42)))
-        self._draw_bands(axes)
+        names = Names(axes)
+        self._draw_bands(axes, names)
         for region in self._named(network):
             x, y = (self.radius + self.gap) * self.directions[region]
-            write_name(
-                axes,
-                x,
-                y,
-                self.names[region],
-                ha="left" if x >= 0 else "right",
-                va="center",
-                rotation=math.degrees(math.atan2(y, x)) + 180 * (x < 0),
-            )
+            rotation = math.degrees(math.atan2(y, x)) + 180 * (x < 0)
+            names.add(x, y, self.names[region], "left" if x >= 0 else "right", rotation)
         axes.set(xlim=(-self.reach, self.reach), ylim=(-self.reach, self.reach), aspect="equal", anchor="N")
         axes.set_axis_off()
 
-    def _draw_bands(self, axes: Axes) -> None:
+    def _draw_bands(self, axes: Axes, names: Names) -> None:
         outer = self.radius + 0.055 + self.BAND
         for block, name in zip(self.data.blocks, self.band_names, strict=True):
             first, last = (90 - (place - 0.5) * self.step for place in (block.stop, block.start))
@@ -212,15 +205,8 @@ class Circle:
             axes.add_artist(band)
             angle = math.radians((first + last) / 2)
             middle = outer - self.BAND / 2 - text_width(name) ** 2 / (16 * outer)  # A chord, not a tangent.
-            write_name(
-                axes,
-                middle * math.cos(angle),
-                middle * math.sin(angle),
-                name,
-                ha="center",
-                va="center_baseline",
-                rotation=math.degrees(angle) - math.copysign(90, math.sin(angle)),
-            )
+            rotation = math.degrees(angle) - math.copysign(90, math.sin(angle))
+            names.add(middle * math.cos(angle), middle * math.sin(angle), name, "center", rotation)
 
     def _named(self, network: Network) -> list[int]:
         if self.names_all:

@@ -9,14 +9,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
-from .chart import ClusterChart, say
-from .names import MOST_NAMED, NAME_PITCH, short_names, text_width, write_name
-from .networks import NO_REST
+from .chart import NumberedChart
+from .comparisons import AgainstReference, ContrastChart, EdgesAgainstRest, WeightsAgainstRest
+from .contrasts import Quantity
+from .names import MOST_NAMED, NAME_PITCH, Names, short_names, text_width
 from .plot_data import PlotData
-from .style import FILL, MUTED, SIGNED, house_style, printable
+from .style import FILL, MUTED, SIGNED, house_style, printable, round_up
 from .tiled_figure import COLUMN, PAD, PRINT_DPI
 
 TICK = 0.03  # Inches, as are all lengths here.
@@ -62,34 +64,33 @@ class Frame:
         axes.imshow(colours, extent=(0, side, side, 0), interpolation="none" if fits else "antialiased")
         borders = [0, *(block.stop / len(order) * side for block in self.data.blocks[:-1]), side]
         lines = [line for at in borders for line in ([(at, 0), (at, side)], [(0, at), (side, at)])]
-        lines += self._name_regions(axes) + self._name_networks(axes)
-        axes.add_collection(
-            LineCollection(lines, colors=MUTED, linewidths=0.35, clip_on=False), autolim=False
-        )
+        names = Names(axes)
+        lines += self._name_regions(names) + self._name_networks(names)
+        path = Path(np.reshape(lines, (-1, 2)), [Path.MOVETO, Path.LINETO] * len(lines))
+        axes.add_artist(PathPatch(path, fill=False, color=MUTED, lw=0.35, clip_on=False))
         axes.set(xlim=(-self.left, side + self.right), ylim=(side + self.left, 0), anchor="N")
         axes.set_axis_off()
 
-    def _name_regions(self, axes: Axes) -> list[Any]:
-        style = {"ha": "right", "va": "center_baseline"}
+    def _name_regions(self, names: Names) -> list[Any]:
         centres = (np.arange(len(self.names)) + 0.5) / len(self.names) * self.side
         ticks = []
         for at, name in zip(centres[:: self.step], self.names[:: self.step], strict=True):
-            write_name(axes, -1.6 * TICK, at, name, **style)
+            names.add(-1.6 * TICK, at, name, ha="right")
             ticks.append([(-TICK, at), (0, at)])
         others = slice(self.step // 2, None, self.step)
         for at, name in zip(centres[others], self.names[others], strict=True):
-            write_name(axes, at, self.side + 1.6 * TICK, name, rotation=90, **style)
+            names.add(at, self.side + 1.6 * TICK, name, rotation=90, ha="right")
             ticks.append([(at, self.side), (at, self.side + TICK)])
         return ticks
 
-    def _name_networks(self, axes: Axes) -> list[Any]:
+    def _name_networks(self, names: Names) -> list[Any]:
         if not self.networks:
             return []
         centres = np.array([block.start + block.stop for block in self.data.blocks]) / 2
         centres *= self.side / len(self.names)
         leaders = []
         for centre, at, name in zip(centres, _spread(centres, self.side), self.networks, strict=True):
-            write_name(axes, self.side + 4 * TICK, at, name, va="center_baseline", style="italic")
+            names.add(self.side + 4 * TICK, at, name, ha="left", italic=True)
             leaders.append([(self.side, centre), (self.side + 3 * TICK, at)])
         return leaders
 
@@ -102,7 +103,21 @@ def _spread(wanted: np.ndarray, length: float) -> np.ndarray:
     return np.clip(between, 0, length - len(wanted) * NAME_PITCH) + steps
 
 
-class MatrixChart(ClusterChart):
+def scale_of(matrices: np.ndarray, quantity: Quantity, signed: bool = False) -> ScalarMappable:
+    """One scale for all of `matrices`, which is symmetric about 0 if they hold negative values."""
+    sizes = np.abs(matrices[np.isfinite(matrices) & (matrices != 0)])
+    # A few counts of streamlines are hundreds of times the rest, and would leave those white.
+    top = round_up(np.quantile(sizes, 0.99 if quantity.has_units else 1) if len(sizes) else 0)
+    if signed or not quantity.has_units or (matrices < 0).any():
+        return ScalarMappable(Normalize(-top, top), SIGNED)
+    return ScalarMappable(Normalize(0, top), FILL)
+
+
+def describe_scale(quantity: Quantity) -> str:
+    return " The largest 1% lie at or beyond the end of the scale." if quantity.has_units else ""
+
+
+class MatrixChart(NumberedChart):
     @cached_property
     def frame(self) -> Frame:
         with house_style():
@@ -112,21 +127,25 @@ class MatrixChart(ClusterChart):
         return self.frame.cell()
 
     def pair_table(self, **columns: np.ndarray) -> pd.DataFrame:
-        """One row a pair of regions in the drawn order, and a column for each array and cluster."""
+        """One row a pair of regions in the drawn order, and a column for each array and item."""
         first, second = (self.data.order[places] for places in self.data.pairs)
         table = {"region_a": self.data.regions[first], "region_b": self.data.regions[second]}
-        for label in range(self.data.n_clusters):
+        for label in range(self.n_items):
             table |= {f"{name}_{label + 1}": cells[label, first, second] for name, cells in columns.items()}
         return pd.DataFrame(table)
 
 
 class Matrices(MatrixChart):
     name = "matrices"
-    title = "Fitted beside observed connectivity"
-    scale_label = "Edge probability or frequency"
+    title = "Observed edges beside the model's fit"
 
-    def panels_of(self, labels: Sequence[int]) -> list[tuple[int, bool]]:
-        return [(label, fitted) for label in labels for fitted in (True, False)]
+    @property
+    def scale_label(self) -> str:
+        return "Edge probability or frequency"
+
+    def panels_of(self, items: Sequence[int]) -> list[tuple[int, bool]]:
+        first = self.data.shows_fit
+        return [(label, fitted) for label in items for fitted in (first, not first)]
 
     def scale(self) -> ScalarMappable:
         return ScalarMappable(Normalize(0, 1), FILL)
@@ -136,50 +155,91 @@ class Matrices(MatrixChart):
         self.frame.draw(
             axes, (fit.edge_probabilities if fitted else fit.edge_frequencies)[label], self.scale()
         )
-        self.name_cluster(axes, label, "fitted probability" if fitted else "observed frequency")
+        self.name_panel(axes, label, "fitted probability" if fitted else "observed frequency")
 
     def tabulate(self) -> pd.DataFrame:
         fit = self.data.fit
         return self.pair_table(probability=fit.edge_probabilities, frequency=fit.edge_frequencies)
 
     def describe(self) -> str:
+        fitted = "the posterior mean probability of each edge"
+        if self.data.stopped_early:
+            fitted = "each edge's probability under the model when sampling stopped"
+        observed = f"the share of its {self.data.unit}s that have each edge"
+        first, second = (fitted, observed) if self.data.shows_fit else (observed, fitted)
         return (
-            "For each cluster, the posterior mean probability of each edge, and then the share of its "
-            "subjects who have that edge. A pattern that only the second shows is one that the low-rank "
-            f"model leaves out. {self.frame.describe()}"
+            f"For each cluster, {first}, and then {second}. A pattern that is observed and not fitted is one "
+            f"that the low-rank model leaves out. {self.frame.describe()}"
         )
 
 
-class DifferenceMatrices(MatrixChart):
-    name = "difference_matrices"
-    title = "What sets each cluster apart, edge by edge"
-    scale_label = "Edge frequency in the cluster minus that in the rest"
+class Weights(MatrixChart):
+    name = "weights"
+    title = "Each cluster's mean connectivity"
 
-    def is_informative(self) -> bool:
-        return super().is_informative() and self.data.n_clusters > 1
+    def lacking(self) -> str:
+        return self.data.lacking_weights()
 
-    @cached_property
-    def top(self) -> float:
-        return max(math.ceil(np.abs(self.data.differences).max() * 20 - 1e-9), 1) / 20
+    @property
+    def means(self) -> np.ndarray:
+        return self.data.fullest_contrast.means
 
-    def scale(self) -> ScalarMappable | None:
-        return ScalarMappable(Normalize(-self.top, self.top), SIGNED) if self.data.n_clusters > 1 else None
+    @property
+    def scale_label(self) -> str:
+        return self.data.weight_quantity.name.capitalize()
+
+    def scale(self) -> ScalarMappable:
+        return scale_of(self.means[:, *self.data.pairs], self.data.weight_quantity)
 
     def draw(self, axes: Axes, panel: int) -> None:
-        scale = self.scale()
-        if scale is None:
-            say(axes, NO_REST)
-        else:
-            self.frame.draw(axes, self.data.differences[panel], scale)
-            self.name_cluster(axes, panel, "minus all other subjects")
+        self.frame.draw(axes, self.means[panel], self.scale())
+        self.name_panel(axes, panel, self.data.weight_quantity.name)
 
     def tabulate(self) -> pd.DataFrame:
-        table = self.pair_table(difference=self.data.differences)
-        return table if self.data.n_clusters > 1 else table.iloc[:0]
+        return self.pair_table(weight=self.means)
+
+    def describe(self) -> str:
+        quantity = self.data.weight_quantity
+        return (
+            f"The {quantity.name} of every pair of regions, before any threshold."
+            f"{self.data.describe_adjustment()}{describe_scale(quantity)} {self.frame.describe()}"
+        )
+
+
+class DifferenceMatrix(ContrastChart, MatrixChart):
+    def scale(self) -> ScalarMappable | None:
+        return None if self.is_empty else self._scale()
+
+    def _scale(self) -> ScalarMappable:
+        return scale_of(self.contrast.differences, self.contrast.quantity, signed=True)
+
+    def draw_difference(self, axes: Axes, panel: int) -> None:
+        self.frame.draw(axes, self.contrast.differences[panel], self._scale())
+        against = "the reference" if self.contrast.against == "reference" else self.contrast.others
+        self.name_panel(axes, panel, f"minus {against}")
+
+    def tabulate(self) -> pd.DataFrame:
+        table = self.pair_table(difference=self.contrast.differences)
+        return table.iloc[:0] if self.is_empty else table
 
     def describe(self) -> str:
         return (
-            "The share of a cluster's subjects who have each edge, minus that share among all other "
-            "subjects, with nothing hidden. A small cluster looks more speckled, because its shares are "
-            f"less precise. {self.frame.describe()}"
+            f"{self.describe_contrast()} No pair of regions is hidden. A small cluster looks more speckled, "
+            f"because its means are less precise.{describe_scale(self.contrast.quantity)} "
+            f"{self.frame.describe()}"
         )
+
+
+class DifferenceMatrices(EdgesAgainstRest, DifferenceMatrix):
+    name = "difference_matrices"
+    title = "What sets each cluster apart in its binary edges, pair by pair"
+
+
+class WeightDifferenceMatrices(WeightsAgainstRest, DifferenceMatrix):
+    name = "weight_difference_matrices"
+    title = "What sets each cluster apart, pair by pair"
+
+
+class ReferenceMatrices(AgainstReference, DifferenceMatrix):
+    name = "reference_matrices"
+    title = "How each cluster differs from the reference, pair by pair"

@@ -1,26 +1,42 @@
 """The names of regions, in panels whose data coordinates are inches."""
 
+import math
 from collections.abc import Iterable
-from typing import Any
+from functools import lru_cache
+from typing import NamedTuple
 
+import matplotlib
 import numpy as np
-from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
-from matplotlib.text import Text
+from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from .style import printable
+from .style import INK, printable
 
 NAME_SIZE = 6.0  # Points, for the names of regions: the smallest text of any figure.
 NAME_PITCH = 6.8 / 72  # Inches from one such name to the next.
 MOST_NAMED = 120  # Above this many regions, naming all would take a poster.
 
 
-def text_width(text: str, size: float = NAME_SIZE) -> float:
-    """In inches, under `house_style`."""
-    font = font_manager.FontProperties(size=size)
-    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
+_ANCHORS = {"left": 0.0, "center": 0.5, "right": 1.0}
+_HALF_HEIGHT = 0.34  # Of a line's letters above their baseline, in font sizes.
+
+
+def _font(family: tuple[str, ...], size: float, italic: bool) -> FontProperties:
+    return FontProperties(list(family), "italic" if italic else "normal", size=size)
+
+
+@lru_cache(maxsize=20_000)
+def _width(text: str, family: tuple[str, ...], italic: bool) -> float:
+    """In font sizes."""
+    return text_to_path.get_text_width_height_descent(text, _font(family, 1, italic), ismath=False)[0]
+
+
+def text_width(text: str) -> float:
+    """Of a name, in inches, under `house_style`."""
+    return _width(text, tuple(matplotlib.rcParams["font.family"]), False) * NAME_SIZE / 72
 
 
 def short_names(names: Iterable[str]) -> tuple[list[str], float]:
@@ -37,19 +53,64 @@ def short_names(names: Iterable[str]) -> tuple[list[str], float]:
     return texts, float(widths.max())
 
 
-class Name(Text):
-    """Text that scales with its panel, so that names do not collide on axes of another size."""
+class Name(NamedTuple):
+    x: float
+    y: float
+    text: str
+    ha: str  # Which part of the text lies at (x, y): "left", "center" or "right".
+    rotation: float
+    italic: bool
+    colour: str
+
+
+class Names(Artist):
+    """The small texts of one panel. They scale with it, so that they do not collide on axes of another size.
+
+    A report holds thousands. As matplotlib's `Text`, each would look up its font and lay itself out anew
+    for every file, which takes longer than all the rest.
+    """
+
+    zorder = 3
+
+    def __init__(self, axes: Axes) -> None:
+        super().__init__()
+        self.entries: list[Name] = []
+        self._family = tuple(matplotlib.rcParams["font.family"])
+        self.set(clip_on=False, in_layout=False)
+        axes.add_artist(self)
+
+    def add(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        ha: str,
+        rotation: float = 0,
+        italic: bool = False,
+        colour: str = INK,
+    ) -> None:
+        if text:
+            self.entries.append(Name(x, y, text, ha, rotation, italic, colour))
 
     def draw(self, renderer: RendererBase) -> None:
-        (left, _), (right, _) = self.get_transform().transform([(0, 0), (1, 0)])
-        assert self.figure is not None
-        size = np.clip(round(4 * NAME_SIZE * (right - left) / self.figure.dpi) / 4, 1, 1.5 * NAME_SIZE)
-        if size != self.get_fontsize():
-            self.set_fontsize(size)
-        super().draw(renderer)
-
-
-def write_name(axes: Axes, x: float, y: float, text: str, **style: Any) -> None:
-    axes.add_artist(
-        Name(x, y, text, size=NAME_SIZE, rotation_mode="anchor", clip_on=False, in_layout=False, **style)
-    )
+        if not self.get_visible() or not self.entries:
+            return
+        transform, per_point = self.get_transform(), renderer.points_to_pixels(1.0)
+        (left, _), (right, _) = transform.transform([(0, 0), (1, 0)])
+        size = float(
+            np.clip(round(4 * NAME_SIZE * (right - left) / (72 * per_point)) / 4, 1, 1.5 * NAME_SIZE)
+        )
+        fonts = [_font(self._family, size, italic) for italic in (False, True)]
+        height, context = renderer.get_canvas_width_height()[1], renderer.new_gc()
+        renderer.open_group("names")
+        places = transform.transform([name[:2] for name in self.entries]).tolist()
+        for (x, y), name in zip(places, self.entries, strict=True):
+            width = _width(name.text, self._family, name.italic) * size * per_point
+            back, down = width * _ANCHORS[name.ha], _HALF_HEIGHT * size * per_point
+            cos, sin = math.cos(math.radians(name.rotation)), math.sin(math.radians(name.rotation))
+            x, y = x - back * cos + down * sin, y - back * sin - down * cos
+            context.set_foreground(name.colour)
+            y = height - y if renderer.flipy() else y
+            renderer.draw_text(context, x, y, name.text, fonts[name.italic], name.rotation % 360)
+        renderer.close_group("names")
+        context.restore()

@@ -3,7 +3,6 @@
 import math
 from abc import abstractmethod
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,35 +11,40 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
 from ..wording import count
-from .chart import ClusterChart, say
+from .chart import NumberedChart
+from .comparisons import AgainstReference, ContrastChart, EdgesAgainstRest, WeightsAgainstRest
 from .layouts import Circle, Network, Projections
-from .style import LINES, MUTED, SIGNED, cluster_colour, house_style
-
-NO_REST = "There is one cluster,\nso there is no rest to compare it with."
-
-
-class Selection(NamedTuple):
-    """The edges of one cluster that are drawn, largest first."""
-
-    ends: np.ndarray  # (edges, 2) regions
-    values: np.ndarray
-    passing: int  # How many reach the threshold, drawn or not.
+from .selection import Selection, select_edges
+from .style import LINES, MUTED, SIGNED, cluster_colour, house_style, round_step, round_up
 
 
-class EdgeChart(ClusterChart):
+class EdgeChart(NumberedChart):
     """Edges on the brain where regions have coordinates, and otherwise on a circle."""
 
     @abstractmethod
     def matrices(self) -> tuple[np.ndarray, np.ndarray]:
-        """The (clusters, R, R) values that are drawn, and those that break their ties."""
+        """The (items, R, R) values that are drawn, and those that break their ties."""
+
+    @abstractmethod
+    def describe_threshold(self) -> str:
+        """Which edges are too small to be drawn."""
+
+    @abstractmethod
+    def region_values(self) -> tuple[str, np.ndarray]:
+        """The name and the (items, R) values of what a region's area shows."""
+
+    @cached_property
+    def node_weights(self) -> np.ndarray:
+        """The (items, R) areas of the regions, from 0 to 1."""
+        values = self.region_values()[1]
+        return (values / max(values.max(), 1e-30)) ** 2
+
+    def node_colour(self, item: int) -> str:
+        return MUTED  # Red and blue are taken.
 
     @property
-    @abstractmethod
-    def node_weights(self) -> np.ndarray:
-        """The (clusters, R) areas of the regions, from 0 to 1."""
-
-    def node_colour(self, label: int) -> str:
-        return cluster_colour(label)
+    def threshold(self) -> float:
+        return self.rule.edge_threshold
 
     @cached_property
     def layout(self) -> Projections | Circle:
@@ -49,23 +53,22 @@ class EdgeChart(ClusterChart):
 
     @cached_property
     def selections(self) -> list[Selection]:
-        selections, pairs = [], self.data.pairs
-        for matrix, ties in zip(*self.matrices(), strict=True):
-            values = matrix[pairs]
-            passing = np.flatnonzero((np.abs(values) >= self.rule.edge_threshold) & (values != 0))
-            ranks = np.lexsort((-np.abs(ties[pairs][passing]), -np.abs(values[passing])))
-            kept = passing[ranks[: self.rule.max_edges]]
-            selections.append(Selection(np.column_stack(pairs)[kept], values[kept], len(passing)))
-        return selections
+        return [
+            select_edges(matrix, ties, self.threshold, self.rule.max_edges, self.data.cohort.networks)
+            for matrix, ties in zip(*self.matrices(), strict=True)
+        ]
 
     @cached_property
     def limits(self) -> tuple[float, float]:
-        """Round bounds on the size of every drawn value, in all clusters."""
+        """Round bounds on the size of every drawn value, in all panels."""
         sizes = np.abs(np.concatenate([selection.values for selection in self.selections]))
         if not len(sizes):
             return 0.0, 1.0
-        top = math.ceil(sizes.max() * 20 - 1e-9) / 20
-        return max(0.0, min(math.floor(sizes.min() * 20) / 20, top - 0.05)), top
+        top, step = round_up(sizes.max()), round_step(sizes.max())
+        return max(0.0, min(math.floor(sizes.min() / step) * step, top - step)), top
+
+    def scale(self) -> ScalarMappable | None:
+        return ScalarMappable(Normalize(-self.limits[1], self.limits[1]), SIGNED)
 
     def strengths(self, label: int) -> np.ndarray:
         """The drawn edges' sizes, from 0 to 1 between the limits."""
@@ -76,62 +79,92 @@ class EdgeChart(ClusterChart):
         return self.layout.cell()
 
     def edge_table(self, **columns: np.ndarray) -> pd.DataFrame:
-        """One row for each drawn edge, with its cell of each (clusters, R, R) array in `columns`."""
+        """One row for each drawn edge, with its cell of each (items, R, R) array in `columns`."""
         labels = np.repeat(
             np.arange(len(self.selections)), [len(chosen.values) for chosen in self.selections]
         )
         first, second = np.concatenate([chosen.ends for chosen in self.selections]).T
         names = {"region_a": self.data.regions[first], "region_b": self.data.regions[second]}
         values = {name: matrices[labels, first, second] for name, matrices in columns.items()}
-        return pd.DataFrame({"cluster": labels + 1, **names, **values})
+        return pd.DataFrame({self.item: labels + 1, **names, **values})
 
-    def draw(self, axes: Axes, panel: int) -> None:
-        ends, values, passing = self.selections[panel]
-        scale = self.scale()
-        assert scale is not None
-        colours = scale.to_rgba(values, alpha=0.75).reshape(-1, 4)
+    def draw_edges(self, axes: Axes, panel: int) -> None:
+        ends, values, _ = self.selections[panel]
         widths = 0.35 + 0.6 * self.strengths(panel)
         nodes = self.node_weights[panel], self.node_colour(panel)
-        self.layout.draw(axes, Network(ends[::-1], colours[::-1], widths[::-1], *nodes))
-        shown = (
-            count(passing, "edge") if passing == len(values) else f"top {len(values):,} of {passing:,} edges"
+        self.layout.draw(axes, Network(ends[::-1], self.edge_colours(panel)[::-1], widths[::-1], *nodes))
+        self.name_panel(axes, panel, self.count_edges(panel))
+
+    def edge_colours(self, item: int) -> np.ndarray:
+        scale = self.scale()
+        assert scale is not None
+        return scale.to_rgba(self.selections[item].values, alpha=0.75).reshape(-1, 4)
+
+    def count_edges(self, item: int) -> str:
+        _, values, passing = self.selections[item]
+        if not passing:
+            return "no edge reaches the threshold"
+        return count(passing, "edge") if passing == len(values) else f"{len(values):,} of {passing:,} edges"
+
+    def describe_rule(self) -> str:
+        return (
+            f"{self.describe_threshold()} are hidden, and at most the {self.rule.max_edges:,} strongest are "
+            "drawn, with some from every strong module."
         )
-        self.name_cluster(axes, panel, shown if passing else "no edge reaches the threshold")
+
+    def note(self) -> str:
+        return self.describe_rule() + self.layout.key()
 
 
 class Networks(EdgeChart):
     name = "clusters"
     title = "Each cluster's network"
-    scale_label = "Fitted edge probability"
+
+    @property
+    def scale_label(self) -> str:
+        return (
+            "Fitted edge probability" if self.data.shows_fit else f"Share of {self.data.unit}s with the edge"
+        )
 
     def matrices(self) -> tuple[np.ndarray, np.ndarray]:
-        return self.data.fit.edge_probabilities, self.data.fit.edge_frequencies
+        fit = self.data.fit
+        if self.data.shows_fit:
+            return fit.edge_probabilities, fit.edge_frequencies
+        return fit.edge_frequencies, fit.edge_probabilities if fit.mean_weights is None else fit.mean_weights
+
+    def region_values(self) -> tuple[str, np.ndarray]:
+        name = "expected degree" if self.data.shows_fit else "mean degree"
+        return name, self.data.degrees(self.data.cluster_networks)
 
     @cached_property
     def node_weights(self) -> np.ndarray:
-        degrees = self.data.degrees(self.data.fit.edge_probabilities)
+        degrees = self.region_values()[1]
         return degrees / max(degrees.max(), 1.0)
+
+    def node_colour(self, item: int) -> str:
+        return cluster_colour(item)
 
     def scale(self) -> ScalarMappable:
         return ScalarMappable(Normalize(*self.limits), LINES)
 
+    def draw(self, axes: Axes, panel: int) -> None:
+        self.draw_edges(axes, panel)
+
     def tabulate(self) -> pd.DataFrame:
-        probabilities, frequencies = self.matrices()
-        return self.edge_table(probability=probabilities, frequency=frequencies)
+        fit = self.data.fit
+        return self.edge_table(probability=fit.edge_probabilities, frequency=fit.edge_frequencies)
 
-    def _rule(self) -> str:
-        return (
-            f"Edges under probability {self.rule.edge_threshold:g} are hidden, and at most the "
-            f"{self.rule.max_edges:,} most probable are drawn."
-        )
-
-    def note(self) -> str:
-        return self._rule() + self.layout.key()
+    def describe_threshold(self) -> str:
+        return f"Edges under {'probability' if self.data.shows_fit else 'frequency'} {self.threshold:g}"
 
     def describe(self) -> str:
+        whose = f"a cluster's {self.data.unit}s" if self.data.n_clusters > 1 else f"the {self.data.unit}s"
+        if self.data.shows_fit:
+            what = f"The posterior mean probability of each edge among {whose}."
+        else:
+            what = f"The share of {whose} that have each edge, as observed and not as the model fits it."
         return (
-            "The posterior mean probability of each edge among a cluster's subjects, on one scale for all "
-            f"clusters. {self._rule()} A region's area grows with its expected degree. "
+            f"{what} {self.describe_rule()} A region's area grows with its {self.region_values()[0]}. "
             f"Pale regions have no drawn edge. {self.layout.describe()}"
         )
 
@@ -149,57 +182,57 @@ class Circles(Networks):
         return super().is_informative() and self.data.coords is not None  # Else it is the main picture.
 
 
-class Differences(EdgeChart):
-    name = "differences"
-    title = "What sets each cluster apart"
-    scale_label = "Edge frequency in the cluster minus that in the rest"
-
-    def is_informative(self) -> bool:
-        return super().is_informative() and self.data.n_clusters > 1
-
+class DifferenceMap(ContrastChart, EdgeChart):
     def matrices(self) -> tuple[np.ndarray, np.ndarray]:
-        fitted = self.data.fit.edge_probabilities
-        return self.data.differences, fitted - self.data.in_the_rest(fitted)
+        return self.contrast.differences, self.contrast.means
+
+    def region_values(self) -> tuple[str, np.ndarray]:
+        total = self.data.degrees(np.abs(self.contrast.differences))
+        return "mean size of its differences", total / (self.data.cohort.n_regions - 1)
 
     @cached_property
-    def node_weights(self) -> np.ndarray:
-        changes = self.data.degrees(np.abs(self.data.differences))
-        return (changes / max(changes.max(), 1e-9)) ** 2
+    def threshold(self) -> float:
+        unit = np.abs(self.contrast.differences).max() if self.contrast.quantity.has_units else 1
+        return self.rule.edge_threshold * unit
 
     def scale(self) -> ScalarMappable | None:
-        top = self.limits[1]
-        return ScalarMappable(Normalize(-top, top), SIGNED) if self.data.n_clusters > 1 else None
+        return None if self.is_empty else super().scale()
 
-    def draw(self, axes: Axes, panel: int) -> None:
-        if self.data.n_clusters == 1:
-            say(axes, NO_REST)
-        else:
-            super().draw(axes, panel)
-
-    def node_colour(self, label: int) -> str:
-        return MUTED  # Red and blue are taken.
+    def draw_difference(self, axes: Axes, panel: int) -> None:
+        self.draw_edges(axes, panel)
 
     def tabulate(self) -> pd.DataFrame:
-        frequencies = self.data.fit.edge_frequencies
-        rest = self.data.in_the_rest(frequencies)
-        return self.edge_table(
-            frequency=frequencies, frequency_in_rest=rest, difference=self.data.differences
-        )
+        return self.edge_table(**self.contrast.columns())
 
-    def _rule(self) -> str:
-        return (
-            f"Differences under {self.rule.edge_threshold:g} are hidden, and at most the "
-            f"{self.rule.max_edges:,} largest are drawn."
-        )
+    def describe_threshold(self) -> str:
+        return f"Differences under {self.threshold:.3g}"
 
     def note(self) -> str:
-        return self._rule() + self.layout.key() if self.data.n_clusters > 1 else ""
+        return "" if self.is_empty else super().note()
 
     def describe(self) -> str:
         return (
-            "Red edges are more common in the cluster than among all other subjects, and blue edges are "
-            f"less common, on one scale for all clusters. {self._rule()} The fitted difference breaks ties. "
-            "Larger regions differ more over all their edges. Pale regions have no drawn edge. "
-            f"{self.layout.describe()} The same edges defined the clusters, so this describes them and is "
-            "no test."
+            f"{self.describe_contrast()} {self.describe_rule()} Larger regions differ more over all their "
+            f"edges. Pale regions have no drawn edge. {self.layout.describe()} {self.describe_limits()}"
         )
+
+
+class Differences(EdgesAgainstRest, DifferenceMap):
+    name = "differences"
+    title = "What sets each cluster apart in its binary edges"
+
+    def matrices(self) -> tuple[np.ndarray, np.ndarray]:
+        if self.data.weight_contrast is not None and not self.data.shows_fit:
+            return self.contrast.differences, self.data.weight_contrast.differences
+        fitted = self.data.fit.edge_probabilities
+        return self.contrast.differences, fitted - self.data.in_the_rest(fitted)
+
+
+class WeightDifferences(WeightsAgainstRest, DifferenceMap):
+    name = "weight_differences"
+    title = "What sets each cluster apart"
+
+
+class Reference(AgainstReference, DifferenceMap):
+    name = "reference"
+    title = "How each cluster differs from the reference"

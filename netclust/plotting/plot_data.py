@@ -7,9 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..dimensions.records import Dimensions, square
 from ..ingest.connectomes import Connectomes
+from ..results.networks import edge_batches, observed_networks
+from ..results.notices import components_posterior
 from ..results.result import NetworkResult, TableResult
+from ..wording import count, some
 from .anatomy import in_human_brain
+from .contrasts import CORRELATION, FREQUENCY, WEIGHT, Contrast, Quantity
 
 OPTIMAL_ORDER_LIMIT = 500  # Regions; the cost is cubic.
 
@@ -33,6 +38,10 @@ class PlotData:
     certainty : (subjects,) array
         Each subject's probability of belonging to its cluster.
     sizes : (clusters,) array
+    is_within : bool
+        Whether the clusters are states: scans were taken as departures from their person's mean.
+    unit : str
+        What was clustered: "subject", "scan" or "row".
     """
 
     def __init__(self, result: NetworkResult | TableResult) -> None:
@@ -44,6 +53,10 @@ class PlotData:
         self.certainty = result.probabilities[np.arange(self.n_subjects), self.labels]
         self.sizes = np.bincount(self.labels)
         self.n_clusters = len(self.sizes)
+        self.is_within = self.is_network and self.cohort.preprocessing.design.repeats == "within"
+        self.unit = "subject" if self.is_network else "row"
+        if self.is_network and (persons := self.cohort.persons) and len(set(persons)) < self.n_subjects:
+            self.unit = "scan"
 
     @property
     def fit(self) -> NetworkResult:
@@ -58,6 +71,37 @@ class PlotData:
     @property
     def cohort(self) -> Connectomes:
         return self.fit.cohort
+
+    @property
+    def dimensions(self) -> Dimensions | None:
+        dimensions = self.fit.dimensions if self.is_network else None
+        return dimensions if dimensions is not None and len(dimensions) else None
+
+    @property
+    def shows_fit(self) -> bool:
+        """Whether the fitted networks can stand for the observed ones."""
+        clustering = self.fit.clustering
+        return clustering.basis == "model" or (clustering.basis == "unchecked" and clustering.model_fits)
+
+    @property
+    def cluster_networks(self) -> np.ndarray:
+        """(clusters, R, R) edge probabilities where the model fits, and otherwise observed frequencies."""
+        return self.fit.edge_probabilities if self.shows_fit else self.fit.edge_frequencies
+
+    @property
+    def stopped_early(self) -> bool:
+        return self.result.posterior.stop is not None
+
+    @property
+    def counts_components(self) -> bool:
+        """Whether the draws estimate the number of components, and do not just show their start or a limit."""
+        return bool(components_posterior(self.result))
+
+    def variable(self, name: str, source: str) -> pd.Series:
+        """A column of the "participants" table or of the "quality" table."""
+        table = self.cohort.quality if source == "quality" else self.cohort.participants
+        assert table is not None
+        return table[name].reset_index(drop=True)
 
     def assignments(self) -> pd.DataFrame:
         return pd.DataFrame({"subject": self.subjects, "cluster": self.labels + 1})
@@ -87,13 +131,65 @@ class PlotData:
         others = np.maximum(self.n_subjects - self.sizes, 1)
         return (weighted.sum(axis=0) - weighted) / others[:, None, None]
 
+    def _against_rest(self, quantity: Quantity, means: np.ndarray) -> Contrast:
+        rest = self.in_the_rest(means) if self.n_clusters > 1 else means
+        return Contrast(quantity, means, rest, "rest", f"all other {self.unit}s")
+
     @cached_property
-    def differences(self) -> np.ndarray:
-        """Each edge's frequency in each cluster minus its frequency among all other subjects."""
+    def edge_contrast(self) -> Contrast:
         frequencies = self.fit.edge_frequencies
-        if self.n_clusters == 1:
-            return np.zeros_like(frequencies)
-        return np.round(frequencies - self.in_the_rest(frequencies), 12)  # Equal fractions must tie.
+        return self._against_rest(
+            FREQUENCY, frequencies - self._person_effects() if self.is_within else frequencies
+        )
+
+    def _person_effects(self) -> np.ndarray:
+        """How much of each cluster's edge frequencies is owed to whose scans it holds."""
+        persons = pd.factorize(np.array(self.cohort.persons, dtype=object))[0]
+        counts = np.zeros((self.n_clusters, persons.max() + 1))
+        np.add.at(counts, (self.labels, persons), 1)
+        shares = (counts / counts.sum(axis=0) / self.sizes[:, None])[:, persons] - 1 / self.n_subjects
+        effects, start = np.zeros((self.n_clusters, len(self.pairs[0]))), 0
+        for edges in edge_batches(self.cohort):
+            effects += shares[:, start : start + len(edges)] @ edges
+            start += len(edges)
+        return square(effects)
+
+    @property
+    def weight_quantity(self) -> Quantity:
+        return CORRELATION if self.cohort.preprocessing.has_correlations else WEIGHT
+
+    @cached_property
+    def weight_contrast(self) -> Contrast | None:
+        means = self.fit.mean_weights
+        return None if means is None else self._against_rest(self.weight_quantity, means.astype(float))
+
+    def lacking_weights(self) -> str:
+        if self.fit.mean_weights is not None:
+            return ""
+        return (
+            "It needs the correlations or weights behind the edges. Binary graphs have none, and runs and "
+            "cohorts of format version 1 did not keep them: run those again from the subjects' files."
+        )
+
+    @property
+    def fullest_contrast(self) -> Contrast:
+        """Of the weights if there are any, and otherwise of the edges."""
+        return self.weight_contrast or self.edge_contrast
+
+    @cached_property
+    def reference_contrast(self) -> Contrast | None:
+        reference, baseline = self.cohort.reference, self.fit.reference_weights
+        if baseline is not None and self.fit.mean_weights is not None:
+            quantity, means = self.weight_quantity, self.fit.mean_weights
+        elif reference is not None:
+            quantity, means = FREQUENCY, self.fit.edge_frequencies
+            baseline = observed_networks(reference, np.zeros(len(reference), int))[0]
+        else:
+            return None
+        who = "reference subjects" if reference is None else count(len(reference), f"reference {self.unit}")
+        conditions = ", ".join(self.cohort.preprocessing.design.reference)
+        others = f"the {who} ({conditions})" if conditions else f"the {who}"
+        return Contrast(quantity, means, np.broadcast_to(baseline, means.shape), "reference", others)
 
     def degrees(self, matrices: np.ndarray) -> np.ndarray:
         return matrices.sum(axis=2) - np.diagonal(matrices, axis1=1, axis2=2)
@@ -121,6 +217,16 @@ class PlotData:
                 start = blocks[-1].stop if blocks else 0
                 blocks.append(Block(name, start, start + len(list(members))))
         return blocks
+
+    def describe_features(self) -> str:
+        """What gaps and the embedding were measured on."""
+        is_tangent = self.fit.clustering.features == "tangent"
+        text = "the tangent coordinates of the full correlations" if is_tangent else "the binary edges"
+        return f"{text}, less each person's mean" if self.is_within else text
+
+    def describe_adjustment(self) -> str:
+        columns = self.cohort.preprocessing.adjusted_for
+        return f" The effects of {some(columns)} were removed first." if columns else ""
 
     def describe_order(self) -> str:
         if self.blocks:

@@ -1,6 +1,7 @@
 """Figures of the Bayesian posterior. They show components, before any joining into clusters."""
 
 import math
+import textwrap
 from functools import cached_property
 from typing import Any
 
@@ -11,9 +12,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.ticker import MaxNLocator
 
+from ..results.notices import components_posterior, sampling_note
 from ..wording import count
-from .chart import Chart, set_title
-from .style import FAINT, FILL, INK, cluster_colour, part_of, percent, printable
+from .chart import Chart, say, set_title
+from .style import FAINT, FILL, INK, SLATE, cluster_colour, part_of, percent, printable
 from .tiled_figure import COLUMN
 
 QUANTITIES = {
@@ -29,6 +31,21 @@ def quantity_name(key: str) -> str:
     return QUANTITIES.get(key, key)
 
 
+class DrawsChart(Chart):
+    """A figure of the chains' draws, which are no posterior if sampling stopped early."""
+
+    networks_only = False
+
+    def note(self) -> str:
+        return (
+            "Sampling stopped early, so these draws estimate no posterior." if self.data.stopped_early else ""
+        )
+
+    @property
+    def caption(self) -> str:
+        return f"{self.note()} {super().caption}".strip()
+
+
 class ComponentCount(Chart):
     name = "n_components"
     title = "Prior and posterior of the number of components"
@@ -38,24 +55,27 @@ class ComponentCount(Chart):
         return COLUMN, 2.9
 
     def tabulate(self) -> pd.DataFrame:
-        prior, posterior = (
-            self.data.result.prior_components,
-            self.data.result.posterior.components_posterior(),
-        )
+        prior, posterior = self.data.result.prior_components, components_posterior(self.data.result)
         most_of_prior = int(np.searchsorted(np.cumsum(prior), 0.8)) + 1
-        counts = np.arange(1, max(max(posterior) + 2, most_of_prior, 8) + 1)
+        counts = np.arange(1, max(max(posterior, default=0) + 2, most_of_prior, 8) + 1)
         return pd.DataFrame(
             {
                 "n_components": counts,
                 "prior": np.pad(prior, (0, len(counts)))[: len(counts)],
-                "posterior": [posterior.get(number, 0.0) for number in counts.tolist()],
+                "posterior": [
+                    posterior.get(number, 0.0) if posterior else np.nan for number in counts.tolist()
+                ],
             }
         )
 
     def draw(self, axes: Axes, panel: None) -> None:
+        if not self.data.counts_components:
+            say(axes, textwrap.fill(sampling_note(self.data.result), 48))
+            set_title(axes, "The components were not counted")
+            return
         counts, prior, posterior = self.table.to_numpy().T
         drawn = posterior > 0
-        axes.bar(counts[drawn], posterior[drawn], 0.8, color="#44546a", label="Posterior")
+        axes.bar(counts[drawn], posterior[drawn], 0.8, color=SLATE, label="Posterior")
         marker = "o" if len(counts) <= 40 else ""
         axes.plot(
             counts, prior, color="#98a1ae", marker=marker, ms=3, mfc="white", label="Prior", clip_on=False
@@ -72,23 +92,23 @@ class ComponentCount(Chart):
         axes.xaxis.set_major_locator(MaxNLocator(9, integer=True, steps=[1, 2, 5, 10]))
         axes.legend(loc="upper center", ncols=3, borderpad=0)
         mode = int(counts[posterior.argmax()])
-        which = f"{mode}, the limit," if mode == limit else mode
-        set_title(
-            axes, "Components of the mixture", f"T = {which} in {percent(posterior.max())} of the draws"
-        )
+        detail = f"T = {mode} in {percent(posterior.max())} of the draws"
+        if mode == limit and limit < self.data.n_subjects:
+            detail = f"the limit of {limit} was reached, so T is not estimated"
+        set_title(axes, "Components of the mixture", detail)
 
     def describe(self) -> str:
+        if not self.data.counts_components:
+            return f"There is no posterior of the number of components. {sampling_note(self.data.result)}"
         text = "The probability of each number of occupied components, before and after seeing the data."
         if self.data.is_network and self.data.fit.clustering.merged:
             text += " This is not the number of subgroups: a mixture covers a continuum with many components."
         return text
 
 
-class Coclustering(Chart):
+class Coclustering(DrawsChart):
     name = "coclustering"
     title = "Who shares a component"
-    networks_only = False
-    scale_label = "Posterior probability of sharing a component"
     title_height = 0.44
     MOST_SUBJECTS, MOST_DRAWS = 500, 400
 
@@ -116,6 +136,14 @@ class Coclustering(Chart):
     def cell(self) -> tuple[float, float]:
         return COLUMN, 2.75
 
+    @property
+    def scale_label(self) -> str:
+        return (
+            "Share of draws in one component"
+            if self.data.stopped_early
+            else "Posterior probability of sharing a component"
+        )
+
     def scale(self) -> ScalarMappable:
         return ScalarMappable(Normalize(0, 1), FILL)
 
@@ -137,23 +165,29 @@ class Coclustering(Chart):
         axes.set(xlim=(-0.2, 1.2), ylim=(1, 0), anchor="N")
         axes.set_axis_off()
         some = "" if len(labels) == self.data.n_subjects else f"{len(labels)} of "
-        set_title(axes, "Posterior co-clustering", some + count(self.data.n_subjects, "subject"))
+        set_title(
+            axes,
+            "Co-clustering" if self.data.stopped_early else "Posterior co-clustering",
+            some + count(self.data.n_subjects, "subject"),
+        )
 
     def describe(self) -> str:
         thinned = "" if len(self.shown) == self.data.n_subjects else ", and evenly thinned"
         text = (
             "How often two subjects are drawn in the same component. Subjects are sorted by cluster, then by "
-            f"component{thinned}. Sharp blocks mean that the posterior is sure of its components."
+            f"component{thinned}."
         )
+        if self.data.stopped_early:
+            return text
+        text += " Sharp blocks mean that the posterior is sure of its components."
         if self.data.is_network and self.data.fit.clustering.merged:
             text += " They do not show that those components are separate subgroups."
         return text
 
 
-class Traces(Chart):
+class Traces(DrawsChart):
     name = "traces"
     title = "Traces by chain"
-    networks_only = False
     per_page = 8
     MOST_DRAWS = 1000
 
@@ -206,6 +240,10 @@ class Traces(Chart):
         set_title(axes, printable(quantity_name(panel)), self._diagnosis(panel))
 
     def _diagnosis(self, key: str) -> str:
+        if self.data.stopped_early:
+            return "until sampling stopped"
+        if key == "n_components" and not self.data.counts_components:
+            return "held down by the limit"
         if self.table[key].nunique() == 1 and np.ptp(self.data.result.posterior.scalars[key]) == 0:
             return "the same in every draw"
         diagnostics = self.data.result.diagnostics

@@ -33,7 +33,7 @@ def region_statistics(edges: np.ndarray, n_regions: int) -> tuple[np.ndarray, np
 
 class PredictiveCheck(Chart):
     name = "predictive_check"
-    title = "Posterior predictive check"
+    title = "Does the model reproduce the networks?"
 
     @cached_property
     def checked(self) -> np.ndarray:
@@ -87,10 +87,11 @@ class PredictiveCheck(Chart):
         set_title(axes, STATISTICS[panel], f"observed {observed}; model {model}")
 
     def describe(self) -> str:
+        kind = "" if self.data.stopped_early else "posterior "
         who = "all" if len(self.checked) == self.data.n_subjects else "a random"
         return (
             f"Over the regions of {who} {count(len(self.checked), 'subject')}: the observed networks, and "
-            f"networks drawn from each subject's component in {self.statistics.shape[1] - 1} posterior "
+            f"networks drawn from each subject's component in {self.statistics.shape[1] - 1} {kind}"
             "draws, with their means and standard deviations. Where the black line leaves the band, the "
             "model misses that feature. It takes edges to be independent, so it tends to miss the "
             "triangles of correlation networks."

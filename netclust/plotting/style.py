@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +12,7 @@ import numpy as np
 from matplotlib import font_manager
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 
-INK, MUTED, FAINT = "#1c2430", "#5b6472", "#c9ced6"
+INK, MUTED, FAINT, SLATE = "#1c2430", "#5b6472", "#c9ced6", "#44546a"
 
 # Okabe and Ito's six strong colours, then four that stay apart from those under red-green deficiency.
 COLOURS = (
@@ -64,6 +65,18 @@ def percent(share: float) -> str:
     if 0 < share < 0.01:
         return "<1%"
     return ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def round_step(top: float) -> float:
+    """The step to which the ends of a scale that reaches `top` are rounded: 0.05 for a top from 0.1 to 1."""
+    return 10.0 ** math.ceil(math.log10(top) - 1e-9) / 20
+
+
+def round_up(top: float) -> float:
+    if not top > 0:
+        return 0.05
+    step = round_step(top)
+    return float(f"{math.ceil(top / step - 1e-9) * step:.3g}")
 
 
 def p_value(value: float, symbol: str = "p") -> str:

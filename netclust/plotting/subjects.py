@@ -16,7 +16,12 @@ from .style import COLOURS, INK, cluster_colour, cluster_marker, p_value
 from .tiled_figure import COLUMN
 
 UPPER_LEFT, UPPER_RIGHT = 2, 1  # The codes that matplotlib has for the corners.
+FEATURE_NAMES = {"tangent": "tangent coordinates", "edges": "edges"}
 MOST_VECTOR_POINTS = 3000  # More are stored as pixels, or an SVG would not open.
+
+
+def point_area(n_points: int) -> float:
+    return float(np.clip(260 / math.sqrt(n_points), 1.2, 22))
 
 
 def scatter_clusters(axes: Axes, points: np.ndarray, labels: np.ndarray) -> list[Line2D]:
@@ -27,7 +32,7 @@ def scatter_clusters(axes: Axes, points: np.ndarray, labels: np.ndarray) -> list
         axes.scatter(
             points[labels == label, 0],
             points[labels == label, 1],
-            s=float(np.clip(260 / math.sqrt(count), 1.2, 22)),
+            s=point_area(count),
             c=colour,
             marker=marker,
             alpha=0.85 if count <= MOST_VECTOR_POINTS else 0.35,
@@ -76,7 +81,7 @@ def stack_histograms(
 
 class Embedding(Chart):
     name = "embedding"
-    title = "The subjects in two dimensions"
+    title = "A map of the cohort"
 
     def cell(self) -> tuple[float, float]:
         return COLUMN, 2.9
@@ -93,10 +98,17 @@ class Embedding(Chart):
         axes.scatter(odd[:, 0], odd[:, 1], s=48, facecolors="none", edgecolors=INK, linewidths=0.6)
         if 1 < self.data.n_clusters <= len(COLOURS):
             self._number_clusters(axes, clustering.embedding)
-        axes.set(xlabel="First principal score of the edges", ylabel="Second principal score")
+        axes.set(
+            xlabel=f"First principal score of the {FEATURE_NAMES[clustering.features]}",
+            ylabel="Second principal score",
+        )
         axes.set_aspect("equal", adjustable="datalim")
         axes.locator_params(nbins=5)
-        set_title(axes, "Subjects", "one point each" + ("; a ring marks the atypical" if len(odd) else ""))
+        set_title(
+            axes,
+            f"{self.data.unit.capitalize()}s",
+            "one point each" + ("; a ring marks the atypical" if len(odd) else ""),
+        )
 
     def _number_clusters(self, axes: Axes, points: np.ndarray) -> None:
         """Write each cluster's number on it, unless that would hide its few points or another number."""
@@ -120,11 +132,16 @@ class Embedding(Chart):
                 written = np.vstack([written, middle])
 
     def describe(self) -> str:
-        text = "Each point is a subject, placed by the two directions in which the networks vary most. "
+        text = (
+            f"Each point is a {self.data.unit}, placed by the two directions of greatest variation in "
+            f"{self.data.describe_features()}, on which gaps were measured too. "
+        )
+        if self.data.dimensions is not None and self.data.fit.clustering.features == "tangent":
+            text += "They are not the report's numbered dimensions. "
         if self.data.n_clusters == 1:
-            return text + "These directions were chosen without looking for groups."
+            return text + "They were chosen without looking for groups."
         return text + (
-            "These directions were chosen without the clusters, so clusters that overlap here may still be "
+            "They were chosen without the clusters, so clusters that overlap here may still be "
             "apart in others."
         )
 
@@ -174,7 +191,10 @@ class Scores(Chart):
                 )
             title = f"Cluster {cluster} against cluster {other}"
         axes.axvline(0, color=INK, lw=0.7, ls=(0, (3, 2)))
-        axes.set(xlabel="Held-out discriminant score (standard deviations)", ylabel="Subjects")
+        axes.set(
+            xlabel="Held-out discriminant score (standard deviations)",
+            ylabel=f"{self.data.unit.capitalize()}s",
+        )
         axes.locator_params("x", steps=[1, 2, 5, 10])
         axes.set_ylim(0, 1.22 * counts.sum(axis=0).max())
         axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
@@ -201,12 +221,15 @@ class Scores(Chart):
             which = f"The {self.per_page} closest pairs of clusters, closest first."
         else:
             which = "Each cluster against its nearest neighbour, closest pair first."
+        blocks = self.data.fit.clustering.blocks
+        left_out = f"that {self.data.unit}" if blocks is None else "its person or family"
         chance = (
             " The p-value compares it with simulated Gaussian cohorts of one group. Real variation is not "
             "Gaussian, so a small one is not enough."
         )
         return (
-            f"{which} Each subject is scored by a discriminant that was fitted without that subject. "
+            f"{which} Each {self.data.unit} is scored on {self.data.describe_features()}, by a discriminant "
+            f"that was fitted without {left_out}. "
             "Subgroups show as two humps with a valley between them, and a continuum as one hump. The gap "
             "is the distance between the two sides in standard deviations; one Gaussian cut in half gives "
             "2.65."

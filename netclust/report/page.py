@@ -6,17 +6,18 @@ from typing import Any
 import jinja2
 
 from .. import __version__
-from ..clusters.limits import DISPERSION_LIMIT
+from ..clusters.limits import DISPERSION_LIMIT, GAP_FLOOR
 from ..errors import Notice
 from ..plotting.chart import Chart
-from ..plotting.networks import Differences, Networks
+from ..plotting.networks import EdgeChart
 from ..plotting.plot_data import PlotData
 from ..plotting.style import cluster_colour, cluster_symbol, percent
+from ..results.notices import components_posterior, sampling_note
 from ..wording import count
-from . import tables
-from .methods import methods_text, what_decided
+from . import dimension_tables, findings, tables
+from .methods import methods_text
 from .pictures import Picture
-from .viewer import viewer_data
+from .viewer import LAYERS, viewer_data
 
 MOST_PICTURE_BYTES = 13_000_000  # So that the page can go by email.
 
@@ -40,8 +41,8 @@ def compose_page(
 ) -> str:
     result = data.result
     paragraphs, references = methods_text(data)
-    posterior = result.posterior.components_posterior()
-    mode = max(posterior, key=lambda number: posterior[number])
+    posterior = components_posterior(result)
+    mode = max(posterior, key=lambda number: posterior[number], default=0)
     script_data: dict[str, Any] = {
         "clusters": [
             {"colour": cluster_colour(label), "symbol": cluster_symbol(label), "size": int(size)}
@@ -49,19 +50,21 @@ def compose_page(
         ],
         "subjects": tables.subject_columns(data),
     }
-    networks, differences = charts["clusters"], charts["differences"]
-    if isinstance(networks, Networks) and isinstance(differences, Differences) and "clusters" in figures:
-        script_data["viewer"] = viewer_data(networks, differences)
+    layers = [chart for name in LAYERS if name in figures and isinstance(chart := charts[name], EdgeChart)]
+    if layers:
+        script_data["viewer"] = viewer_data(data, layers)
+    kept = [*data.cohort.notices, *data.fit.clustering.notices] if data.is_network else []
     return template("network.html" if data.is_network else "table.html").render(
         data=data,
         result=result,
-        basis=what_decided(data) if data.is_network else "model",
-        notices=[*result.notices, *failures],
+        basis=data.fit.clustering.basis if data.is_network else "model",
+        notices=list(dict.fromkeys([*result.notices, *kept, *failures])),
         figures=figures,
         left_out=_left_out(figures),
         script_data=script_data,
         mode=mode,
-        mode_share=posterior[mode],
+        mode_share=posterior.get(mode),
+        sampling_note=sampling_note(result),
         ball=result.components.ball.summary(),
         paragraphs=paragraphs,
         references=references,
@@ -96,8 +99,11 @@ def template(name: str) -> jinja2.Template:
     environment.globals |= {
         "version": __version__,
         "tables": tables,
+        "dimension_tables": dimension_tables,
+        "findings": findings,
         "colour": cluster_colour,
         "symbol": cluster_symbol,
         "dispersion_limit": DISPERSION_LIMIT,
+        "gap_floor": GAP_FLOOR,
     }
     return environment.get_template(name)

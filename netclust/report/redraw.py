@@ -38,10 +38,12 @@ def draw_report(
         Where `figures/` and `report.html` go. By default the run's folder; a model needs one.
     atlas, coords, labels : optional
         New places and names for the regions, as in `load_connectomes`. The saved run is not changed.
-    edge_threshold, max_edges
-        As in `plot_clusters`.
+    edge_threshold : float
+        Edges with a smaller probability, frequency or difference are hidden.
+    max_edges : int
+        The most edges in a panel: the strongest, with some from every strong module.
     n_jobs : int, optional
-        The most processes that draw, when there are many clusters. By default one a core.
+        The most cores to draw with. All by default.
     command : str
         A command line that repeats this drawing, for the report.
 
@@ -49,6 +51,16 @@ def draw_report(
     -------
     Path
         The report.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import netclust
+    >>> values, _ = netclust.simulate_table("bivariate", 60)
+    >>> model = netclust.GaussianMixture(chains=2, burn_in=10, draws=20, random_state=0).fit(values)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     netclust.draw_report(model, folder).name
+    'report.html'
     """
     EdgeRule(edge_threshold, max_edges)
     workers = Workers(n_jobs)

@@ -30,7 +30,7 @@ def number(value: Any, form: str = ".2f") -> str:
     return format(value, f"z{form}").replace("-", "−")
 
 
-def _chance(value: float) -> str:
+def chance(value: float) -> str:
     return p_value(value, "").lstrip(" =") if math.isfinite(value) else "–"
 
 
@@ -38,7 +38,7 @@ def cluster_table(data: PlotData) -> Table:
     labels, sizes, components = data.labels, data.sizes, data.result.components
     columns = {
         "Cluster": [str(label + 1) for label in range(data.n_clusters)],
-        "Subjects" if data.is_network else "Rows": [f"{size:,}" for size in sizes],
+        f"{data.unit.capitalize()}s": [f"{size:,}" for size in sizes],
         "Share": [percent(size / data.n_subjects) for size in sizes],
     }
     if data.n_clusters > 1:
@@ -47,11 +47,13 @@ def cluster_table(data: PlotData) -> Table:
         fit = data.fit
         if data.n_clusters > 1:
             columns["Stability"] = [number(value) for value in fit.clustering.stability]
-        columns["Components"] = [
-            str(len(set(components.labels[labels == label]))) for label in range(len(sizes))
-        ]
+        if data.counts_components:
+            columns["Components"] = [
+                str(len(set(components.labels[labels == label]))) for label in range(len(sizes))
+            ]
         columns["Density"] = [f"{matrix[data.pairs].mean():.1%}" for matrix in fit.edge_frequencies]
-        columns["Pairs above 0.05"] = [f"{share:.1%}" for share in fit.dense_shares]
+        if data.shows_fit:
+            columns["Pairs above 0.05"] = [f"{share:.1%}" for share in fit.dense_shares]
         columns["Atypical"] = [f"{count:,.0f}" for count in np.bincount(labels, fit.clustering.atypical)]
     head = list(columns)
     cells = list(columns.values())
@@ -99,7 +101,7 @@ def gap_table(data: PlotData) -> Table:
         [
             f"{row['cluster']} and {row['other']}" if row["cluster"] != row["other"] else "Best split",
             number(row["gap"]),
-            _chance(row["p_value"]),
+            chance(row["p_value"]),
             "yes" if row["separate"] else f"no: {row['objection']}",
         ]
         for row in data.fit.clustering.gaps.head(MOST_ROWS).to_dict("records")
@@ -112,7 +114,7 @@ def association_table(data: PlotData) -> Table:
         [
             str(row["variable"]),
             f"{row['effect_name']} = {number(row['effect'])}",
-            _chance(row["p_adjusted"]),
+            chance(row["p_adjusted"]),
             f"{row['n']:,}",
             row["test"],
             row["confound"] or "",
@@ -159,7 +161,7 @@ def subject_columns(data: PlotData) -> list[dict[str, Any]]:
         return {"name": name, "digits": digits, "cells": cells}
 
     columns = [
-        {"name": "Subject" if data.is_network else "Row", "cells": list(data.subjects)},
+        {"name": data.unit.capitalize(), "cells": list(data.subjects)},
         numbers("Cluster", data.labels + 1, 0),
         numbers("Probability", data.certainty, 3),
     ]
@@ -168,7 +170,8 @@ def subject_columns(data: PlotData) -> list[dict[str, Any]]:
             digits = int(np.clip(3 - np.log10(np.std(values) or 1), 0, 20))
             columns.append(numbers(name, values, digits))
     else:
-        columns.append(numbers("Component", data.result.components.labels + 1, 0))
+        if data.counts_components:
+            columns.append(numbers("Component", data.result.components.labels + 1, 0))
         columns.append(
             {"name": "Flag", "cells": np.where(data.fit.clustering.atypical, "atypical", "").tolist()}
         )
@@ -176,4 +179,7 @@ def subject_columns(data: PlotData) -> list[dict[str, Any]]:
         for key, digits in (("frames", 0), ("density", 3), ("mean_connectivity", 3)):
             if key in quality and quality[key].notna().any():
                 columns.append(numbers(key.replace("_", " ").capitalize(), quality[key].to_numpy(), digits))
+        if (dimensions := data.dimensions) is not None:
+            for index in np.flatnonzero(dimensions.reproducible):
+                columns.append(numbers(f"Dim. {index + 1}", dimensions.scores[:, index], 2))
     return columns

@@ -1,12 +1,15 @@
 """Writing `figures/` and `report.html`."""
 
 import logging
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from os import PathLike
 from pathlib import Path
 
 from ..errors import Notice
 from ..files import atomic, write_table
 from ..parallel import Workers
+from ..plotting.anatomy import cortex, outline_notices
 from ..plotting.brainnet import brainnet_files, write_text
 from ..plotting.catalogue import CHARTS
 from ..plotting.chart import Chart
@@ -15,12 +18,15 @@ from ..plotting.settings import EdgeRule
 from ..results.result import NetworkResult, TableResult
 from .ledger import PAGE, Ledger
 from .page import ReportFigure, compose_page
-from .pictures import Picture, pages, render
+from .pictures import Picture, Rendering, pages, render
 
 logger = logging.getLogger("netclust")
 
-MOST_PAGES_ALONE = 12  # For fewer, starting other processes costs about what they save.
+MOST_PAGES_ALONE = 30  # For fewer, starting other processes costs about what they save.
 MOST_PROCESSES = 4
+
+Job = tuple[Chart, str]  # With the stem of one of its pages.
+Outcome = tuple[Picture, dict[str, bytes]] | str  # A page and its files, or why it failed.
 
 
 def write_report(
@@ -42,6 +48,10 @@ def write_report(
     wanted = [chart for chart in charts.values() if chart.is_informative()]
     logger.info("Drawing the figures and the report.")
     figures, failures = _write_figures(wanted, ledger, workers or Workers())
+    if data.is_network and data.has_brain:
+        failures += [found for found in (*outline_notices(), cortex()) if isinstance(found, Notice)]
+    for failure in failures:
+        failure.warn()
     texts = {}
     if data.is_network and data.coords is not None:
         texts = {f"figures/brainnet/{name}": text for name, text in brainnet_files(data, rule).items()}
@@ -75,11 +85,7 @@ def _write_figures(
         write_table(table, ledger.folder / name)
 
     jobs = [(chart, stem) for chart in charts if chart.name in figures for stem in pages(chart)]
-    # Processes, since matplotlib's settings are global; local ones, since the pictures are written here.
-    local = Workers(min(workers.cores, MOST_PROCESSES) if len(jobs) > MOST_PAGES_ALONE else 1)
-    for outcome, (chart, stem) in zip(
-        local.map(_try_render, jobs, "Figures", "processes"), jobs, strict=True
-    ):
+    for outcome, (chart, stem) in zip(_draw_pages(jobs, workers), jobs, strict=True):
         if isinstance(outcome, str):
             failed[chart.name] = outcome
             continue
@@ -97,13 +103,40 @@ def _write_figures(
         )
         for name, cause in failed.items()
     ]
-    for failure in failures:
-        failure.warn()
     return {name: entry for name, entry in figures.items() if entry.pictures}, failures
 
 
-def _try_render(job: tuple[Chart, str]) -> tuple[Picture, dict[str, bytes]] | str:
+def _draw_pages(jobs: list[Job], workers: Workers) -> Iterator[Outcome]:
+    """The outcome of each job, in order. matplotlib's settings are global, so a process draws one at a time."""
+    if workers.cores > 1 and len(jobs) > MOST_PAGES_ALONE:
+        local = Workers(min(workers.cores, MOST_PROCESSES))  # The pictures are written here.
+        yield from local.map(_draw_page, jobs, "Figures", "processes")
+    elif workers.cores > 1:
+        with ThreadPoolExecutor(1) as compressor:  # It works on one page while the next is drawn.
+            waiting: list[Future[Outcome]] = []
+            for rendering in Workers(1).map(_render, jobs, "Figures"):
+                waiting.append(compressor.submit(_compress, rendering))
+                if len(waiting) > 1:
+                    yield waiting.pop(0).result()
+            yield from (future.result() for future in waiting)
+    else:
+        yield from Workers(1).map(_draw_page, jobs, "Figures")
+
+
+def _draw_page(job: Job) -> Outcome:
+    return _compress(_render(job))
+
+
+def _render(job: Job) -> Rendering | str:
+    chart, stem = job
     try:
-        return render(*job)
+        return render(chart.new_figure(pages(chart)[stem]), stem, chart.heading, chart.caption)
+    except Exception as error:
+        return repr(error)
+
+
+def _compress(rendering: Rendering | str) -> Outcome:
+    try:
+        return rendering if isinstance(rendering, str) else rendering.compress()
     except Exception as error:
         return repr(error)

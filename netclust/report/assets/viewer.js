@@ -1,14 +1,14 @@
-// One cluster's network, seen from any side, over the cortex where there is one.
+// A cluster's network or a dimension's map, seen from any side, over the cortex where there is one.
 (() => {
-  const { regions, networks, positions, flat, surface, degrees, layers } = DATA.viewer;
+  const { regions, networks, positions, flat, anatomical, surface, choices, layers } = DATA.viewer;
   const part = (name) => document.getElementById(`view-${name}`);
   const canvas = document.getElementById("view");
   const pen = canvas.getContext("2d");
   const cortex = surface && new Cortex(surface);
   const middleOf = (values) => (Math.min(...values) + Math.max(...values)) / 2;
-  const centre = cortex ? [0, -18, 8] : [0, 1, 2].map((axis) => middleOf(positions.map((point) => point[axis])));
+  const centre = anatomical ? [0, -18, 8] : [0, 1, 2].map((axis) => middleOf(positions.map((point) => point[axis])));
   const distances = positions.map((point) => Math.hypot(...point.map((value, axis) => value - centre[axis])));
-  const reach = Math.max(...distances, cortex ? 92 : 1e-9);
+  const reach = Math.max(...distances, anatomical ? 92 : 1e-9);
   let [turn, tilt] = flat ? [0, 90] : [-65, 18];
   let places = [], pointed = -1, pinned = -1, drag = null, waiting = false;
 
@@ -18,7 +18,7 @@
     const up = [-Math.sin(a) * Math.sin(b), Math.cos(a) * Math.sin(b), Math.cos(b)];
     const toward = [Math.sin(a) * Math.cos(b), -Math.cos(a) * Math.cos(b), Math.sin(b)];
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-    const zoom = (Math.min(width, height) * (cortex ? 0.49 : 0.43)) / reach;
+    const zoom = (Math.min(width, height) * (anatomical ? 0.49 : 0.43)) / reach;
     function project(values, at = 0) {
       const x = values[at] - centre[0], y = values[at + 1] - centre[1], z = values[at + 2] - centre[2];
       const along = (axis) => x * axis[0] + y * axis[1] + z * axis[2];
@@ -89,7 +89,7 @@
   function drawCompass(camera) {
     Object.assign(pen, { font: "600 11px Arial, sans-serif", textAlign: "center", textBaseline: "middle" });
     const [x, y] = [36, camera.height - 36];
-    for (const [axis, letter] of [...(cortex ? "RAS" : "xyz")].entries()) {
+    for (const [axis, letter] of [...(anatomical ? "RAS" : "xyz")].entries()) {
       const [across, down] = [camera.right[axis], -camera.up[axis]];
       if (Math.hypot(across, down) < 0.3) continue;
       Object.assign(pen, { strokeStyle: "#8a919c", lineWidth: 1 });
@@ -102,14 +102,14 @@
     }
   }
 
-  function describe(cluster, layer, focus) {
-    const { ends, passing } = layer.clusters[cluster];
+  function describe(choice, layer, focus) {
+    const { ends, passing, nodeValues } = layer.items[choice.index];
     const edges = `${ends.length} of the ${passing.toLocaleString("en")} edges that reach the threshold`;
     const network = focus >= 0 && networks ? ` (${networks[focus]})` : "";
     part("status").textContent =
       focus < 0
-        ? `Cluster ${cluster + 1}: ${passing ? edges : "no edge reaches the threshold"}.`
-        : `${regions[focus]}${network}: mean degree ${degrees[cluster][focus]} in cluster ${cluster + 1}.`;
+        ? `${choice.name}: ${passing ? edges : "no edge reaches the threshold"}.`
+        : `${regions[focus]}${network}: ${layer.regionLabel} ${nodeValues[focus]} in ${choice.name.toLowerCase()}.`;
     [part("low").textContent, part("high").textContent] = layer.ends;
     part("label").textContent = layer.label;
     part("gradient").style.background = `linear-gradient(to right, ${layer.gradient})`;
@@ -118,9 +118,9 @@
   function draw() {
     const camera = makeCamera();
     if (!camera.width || !camera.height) return;
-    const cluster = Number(part("cluster").value);
+    const choice = choices[part("cluster").value];
     const layer = layers[part("layer").value];
-    const network = layer.clusters[cluster];
+    const network = layer.items[choice.index];
     const focus = pointed >= 0 ? pointed : pinned;
     Object.assign(canvas, { width: camera.width * devicePixelRatio, height: camera.height * devicePixelRatio });
     pen.scale(devicePixelRatio, devicePixelRatio);
@@ -132,7 +132,14 @@
     drawRegions(network, radii);
     drawNames(camera, network, focus, radii);
     if (!flat) drawCompass(camera);
-    describe(cluster, layer, focus);
+    describe(choice, layer, focus);
+  }
+
+  // Clusters and dimensions have different layers. The reader's layer stays where the new choice has it.
+  function offerLayers() {
+    const [before, offered] = [part("layer").value, choices[part("cluster").value].layers];
+    part("layer").replaceChildren(...offered.map((name) => new Option(layers[name].name, name, false, name === before)));
+    part("layer").disabled = offered.length < 2;
   }
 
   function drawSoon() {
@@ -195,7 +202,9 @@
       draw();
     });
   }
+  part("cluster").addEventListener("change", offerLayers);
   for (const name of ["cluster", "layer", "names"]) part(name).addEventListener("change", draw);
   addEventListener("resize", drawSoon);
+  offerLayers();
   draw();
 })();

@@ -1,0 +1,119 @@
+"""The dimensions against what else is known of the subjects."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from .chart import set_title
+from .dimensions import DimensionChart
+from .style import INK, MUTED, SLATE, p_value, printable
+from .subjects import MOST_VECTOR_POINTS, point_area
+from .tiled_figure import COLUMN
+
+MOST_LEVELS = 20
+
+
+class Correlates(DimensionChart):
+    name = "correlates"
+    title = "What the dimensions follow"
+
+    def lacking(self) -> str:
+        if reason := super().lacking():
+            return reason
+        if not self.tests:
+            return (
+                "No variable was found to go with a reproducible dimension; correlates.tsv lists the tests. "
+                "Give more variables with --participants."
+            )
+        return ""
+
+    @cached_property
+    def tests(self) -> list[dict[Any, Any]]:
+        """The findings on reproducible dimensions: each one's strongest, then each one's second, and so on."""
+        correlates, names = self.data.fit.correlates, self.dimensions.names
+        if correlates is None:
+            return []
+        found = correlates.found
+        found = found[found["target"].isin([names[k] for k in np.flatnonzero(self.dimensions.reproducible)])]
+        found = found.assign(index=found["target"].map(names.index), strength=explained(found))
+        found = found.sort_values("strength", ascending=False, kind="stable")
+        found = found.assign(turn=found.groupby("target").cumcount())
+        return found.sort_values(["turn", "index"]).to_dict("records")
+
+    def panels(self) -> list[Any]:
+        return sorted(self.tests[: self.per_page], key=lambda test: (test["index"], test["turn"]))
+
+    def _points(self, test: dict[str, Any]) -> pd.DataFrame:
+        values = self.data.variable(test["variable"], test["source"])
+        scores = self.dimensions.scores[:, test["index"]]
+        return pd.DataFrame({"subject": self.data.subjects, "value": values, "score": scores}).dropna()
+
+    def tabulate(self) -> pd.DataFrame:
+        tables = [
+            self._points(test).assign(dimension=test["index"] + 1, variable=test["variable"])
+            for test in self.panels()
+        ]
+        return pd.concat(tables, ignore_index=True)[["dimension", "variable", "subject", "value", "score"]]
+
+    def cell(self) -> tuple[float, float]:
+        levels = [
+            self._points(test)["value"].nunique() for test in self.panels() if test["kind"] != "numeric"
+        ]
+        return COLUMN, max(2.3, 1.1 + 0.115 * min(max(levels, default=0), MOST_LEVELS))
+
+    def draw(self, axes: Axes, panel: dict[str, Any]) -> None:
+        points, number = self._points(panel), panel["index"] + 1
+        label = f"Score on dimension {number}"
+        if panel["kind"] == "numeric":
+            x, y = points["value"].to_numpy(float), points["score"].to_numpy()
+            style: dict[str, Any] = {"ms": point_area(len(x)) ** 0.5, "mew": 0, "color": SLATE, "alpha": 0.45}
+            axes.plot(x, y, "o", rasterized=len(x) > MOST_VECTOR_POINTS, **style)
+            axes.set(xlabel=printable(panel["variable"], 44), ylabel=label)
+            axes.locator_params(nbins=5)
+            axes.ticklabel_format(scilimits=(-4, 6))
+        else:
+            self._draw_levels(axes, points)
+            axes.set_xlabel(label)
+        effect = f"{panel['effect_name']} = {panel['effect']:.2f}".replace("-", "−")
+        title = f"Dimension {number} and {printable(panel['variable'], 22)}"
+        set_title(axes, title, f"{effect}; adjusted {p_value(panel['p_adjusted'])}")
+
+    def _draw_levels(self, axes: Axes, points: pd.DataFrame) -> None:
+        groups = points.groupby("value")["score"]
+        sizes = groups.size().nlargest(MOST_LEVELS)
+        spread = groups.quantile(np.array([0.05, 0.25, 0.5, 0.75, 0.95])).unstack().loc[sizes.index]
+        spread = spread.sort_values(0.5)
+        (least, lower, median, upper, most), rows = spread.to_numpy().T, np.arange(len(spread))
+        axes.hlines(rows, least, most, color=MUTED, lw=0.7, zorder=0)
+        axes.barh(rows, upper - lower, 0.6, lower, color=SLATE)
+        axes.plot(median, rows, "o", ms=3.2, mfc="white", mec=INK, mew=0.6)
+        texts = [
+            f"{printable(f'{level:.12g}' if isinstance(level, float) else level, 16)} ({sizes[level]:,})"
+            for level in spread.index
+        ]
+        axes.set_yticks(rows, texts, size=7, parse_math=False, usetex=False)
+        axes.tick_params(axis="y", length=0)
+        axes.spines["left"].set_visible(False)
+        axes.use_sticky_edges = False
+        axes.set_ylim(len(rows) - 0.3, -0.7)
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+
+    def describe(self) -> str:
+        text = "The variables that go most closely with the reproducible dimensions. Scores are in standard deviations."
+        if any(test["kind"] == "numeric" for test in self.panels()):
+            text += f" A point is a {self.data.unit}."
+        if any(test["kind"] != "numeric" for test in self.panels()):
+            text += (
+                " A box holds the middle half of a category and its line the middle 90%, with the median "
+                f"marked, for the {MOST_LEVELS} largest categories at most."
+            )
+        return text + " Going together does not show that one causes the other."
+
+
+def explained(tests: pd.DataFrame) -> pd.Series:
+    """The effects of rows of `Correlates.table` as shares of variance, so that they can be compared."""
+    return tests["effect"].where(tests["effect_name"] != "r", tests["effect"] ** 2)

@@ -1,0 +1,203 @@
+"""The dimensions along which subjects differ: how large and reproducible they are, and what they are made of."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from ..dimensions.records import END_SHARE, Dimensions
+from ..wording import some
+from .chart import Chart, NumberedChart, set_title
+from .contrasts import FREQUENCY, Quantity
+from .matrices import MatrixChart, describe_scale, scale_of
+from .networks import EdgeChart
+from .style import FAINT, FILL, SLATE
+from .tiled_figure import COLUMN
+
+ENDS = ("low", "high")
+
+
+class DimensionChart(Chart):
+    def lacking(self) -> str:
+        if self.data.dimensions is not None:
+            return ""
+        if self.data.fit.dimensions is None:
+            return "Runs of format version 1 have no dimensions. Run it again to get them."
+        return "The cohort is too small to have dimensions."
+
+    @property
+    def dimensions(self) -> Dimensions:
+        assert self.data.dimensions is not None
+        return self.data.dimensions
+
+
+def standing(dimensions: Dimensions, index: int) -> str:
+    """Whether a dimension may be interpreted, in a few words."""
+    if not dimensions.reproducible[index]:
+        return "not reproducible" if np.isfinite(dimensions.reproducibility[index]) else "too few to check"
+    partners = [
+        other + 1 for other in np.flatnonzero(dimensions.sets == dimensions.sets[index]) if other != index
+    ]
+    return f"reproducible together with {some(partners)}" if partners else "reproducible"
+
+
+class Shares(DimensionChart):
+    name = "dimensions"
+    title = "How large and how reproducible the dimensions are"
+
+    def panels(self) -> list[str]:
+        return ["share", "reproducibility"]
+
+    def cell(self) -> tuple[float, float]:
+        return COLUMN, 2.1
+
+    def tabulate(self) -> pd.DataFrame:
+        return self.dimensions.table()[["dimension", "share", "reproducibility", "reproducible"]]
+
+    def draw(self, axes: Axes, panel: str) -> None:
+        numbers, values = self.table["dimension"], self.table[panel].to_numpy()
+        colours = [SLATE if sound else FAINT for sound in self.dimensions.reproducible]
+        axes.bar(numbers, np.nan_to_num(values), 0.7, color=colours)
+        for number, value in zip(numbers, values, strict=True):
+            text = "n/a" if np.isnan(value) else f"{value:.1%}" if panel == "share" else f"{value:.2f}"
+            at = (number, float(np.nan_to_num(value)))
+            axes.annotate(text, at, (0, 2), textcoords="offset points", ha="center", size=7)
+        axes.set(xlabel="Dimension", xticks=numbers, xlim=(0.4, len(numbers) + 0.6))
+        if panel == "share":
+            axes.set_ylim(0, 1.4 * max(values.max(), 0.01))
+            axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+            axes.yaxis.set_major_formatter(PercentFormatter(1))
+            key = [Patch(color=SLATE, label="Reproducible"), Patch(color=FAINT, label="Not reproducible")]
+            axes.legend(handles=key, loc="upper right", ncols=2, borderpad=0, handlelength=0.9)
+            set_title(axes, "Share of the variation", f"between {self.data.unit}s")
+        else:
+            axes.set(ylim=(0, 1.12), yticks=[0, 0.5, 1])
+            set_title(axes, "Reproducibility", "agreement between halves of the cohort; 1 is perfect")
+
+    def describe(self) -> str:
+        return (
+            "A dimension is a pattern of connections that rise and fall together, and on which every "
+            f"{self.data.unit} has a score. Its share is how much of all variation it holds. It is "
+            "reproducible if two halves of the cohort, each taken alone, give much the same pattern."
+        )
+
+
+class EachDimension(DimensionChart, NumberedChart):
+    item = "dimension"
+
+    @property
+    def n_items(self) -> int:
+        return len(self.dimensions)
+
+    def name_panel(self, axes: Axes, label: int, detail: str) -> None:
+        title = f"Dimension {label + 1}: {self.dimensions.shares[label]:.1%} of the variation"
+        set_title(axes, title, f"{standing(self.dimensions, label)}; {detail}")
+
+    @property
+    def quantity(self) -> Quantity:
+        """What the networks at the ends hold."""
+        return FREQUENCY if self.dimensions.space == "edges" else self.data.weight_quantity
+
+
+class DimensionMaps(EachDimension, EdgeChart):
+    name = "dimension_maps"
+    title = "What each dimension is made of"
+
+    @property
+    def scale_label(self) -> str:
+        return "Loading, as a share of the dimension's largest"
+
+    @cached_property
+    def relative(self) -> np.ndarray:
+        loadings = self.dimensions.loading_matrices.astype(float)
+        return loadings / np.maximum(np.abs(loadings).max(axis=(1, 2), keepdims=True), 1e-30)
+
+    def matrices(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.relative, self.relative
+
+    def region_values(self) -> tuple[str, np.ndarray]:
+        return "share of the dimension", self.dimensions.region_shares
+
+    @cached_property
+    def node_weights(self) -> np.ndarray:
+        shares = self.region_values()[1]
+        return shares / np.maximum(shares.max(axis=1, keepdims=True), 1e-30)
+
+    def node_colour(self, item: int) -> str:
+        return super().node_colour(item) if self.dimensions.reproducible[item] else FAINT
+
+    def edge_colours(self, item: int) -> np.ndarray:
+        colours = super().edge_colours(item)
+        if not self.dimensions.reproducible[item]:
+            colours[:, 3] = 0.13
+        return colours
+
+    def draw(self, axes: Axes, panel: int) -> None:
+        self.draw_edges(axes, panel)
+
+    def tabulate(self) -> pd.DataFrame:
+        low, high = self.dimensions.end_matrices.swapaxes(0, 1)
+        loadings = self.dimensions.loading_matrices
+        return self.edge_table(loading=loadings, relative_loading=self.relative, low_end=low, high_end=high)
+
+    def describe_threshold(self) -> str:
+        return f"Loadings under {self.threshold:g} of the largest"
+
+    def describe(self) -> str:
+        faded = " A faded map is not reproducible, and should not be interpreted."
+        relative = ", relative to their other connections," if self.dimensions.space == "correlations" else ""
+        return (
+            f"In {self.data.unit}s with a high score{relative} red connections are stronger and blue ones "
+            f"weaker; with a low score it is the reverse.{'' if self.dimensions.reproducible.all() else faded} "
+            f"A region's area grows with its share of the dimension. {self.describe_rule()} "
+            f"{self.layout.describe()}"
+        )
+
+
+class DimensionEnds(EachDimension, MatrixChart):
+    name = "dimension_ends"
+    title = "The mean networks at the two ends of each dimension"
+    per_page = 10
+
+    def is_informative(self) -> bool:
+        return super().is_informative() and bool(self.dimensions.reproducible.any())
+
+    def default_items(self) -> list[int]:
+        return np.flatnonzero(self.dimensions.reproducible).tolist() or super().default_items()
+
+    def panels_of(self, items: Sequence[int]) -> list[tuple[int, int]]:
+        return [(index, end) for index in items for end in (0, 1)]
+
+    @cached_property
+    def ends(self) -> np.ndarray:
+        return self.dimensions.end_matrices
+
+    @property
+    def scale_label(self) -> str:
+        return self.quantity.name.capitalize()
+
+    def scale(self) -> ScalarMappable:
+        if self.quantity is FREQUENCY:
+            return ScalarMappable(Normalize(0, 1), FILL)
+        return scale_of(self.dimensions.ends, self.quantity)
+
+    def draw(self, axes: Axes, panel: tuple[int, int]) -> None:
+        index, end = panel
+        self.frame.draw(axes, self.ends[index, end], self.scale())
+        set_title(axes, f"Dimension {index + 1}, {ENDS[end]} end", standing(self.dimensions, index))
+
+    def tabulate(self) -> pd.DataFrame:
+        return self.pair_table(low_end=self.ends[:, 0], high_end=self.ends[:, 1])
+
+    def describe(self) -> str:
+        return (
+            f"The {self.quantity.name} of every pair of regions in the {END_SHARE:.0%} of {self.data.unit}s "
+            "with the lowest scores, and in as many with the highest. The ends are not subgroups: the others "
+            f"lie between them.{describe_scale(self.quantity)} {self.frame.describe()}"
+        )

@@ -1,0 +1,7 @@
+"""The public functions of `netclust.plotting`."""
+
+from .clusters import *  # noqa: F403
+from .diagnostics import *  # noqa: F403
+from .differences import *  # noqa: F403
+from .numbers import *  # noqa: F403
+from .subjects import *  # noqa: F403

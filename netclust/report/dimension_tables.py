@@ -1,0 +1,98 @@
+"""The report's tables of dimensions and their correlates."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..clusters.limits import GAP_FLOOR
+from ..dimensions.records import CONNECTOME, LEVEL
+from ..plotting.dimensions import standing
+from ..plotting.plot_data import PlotData
+from ..wording import some
+from .findings import MOST_NAMED, followed, variable_name
+from .tables import MOST_ROWS, Table, chance, number
+
+
+def dimension_table(data: PlotData) -> Table:
+    dimensions, rows = data.dimensions, []
+    assert dimensions is not None
+    for index, shares in enumerate(dimensions.region_shares):
+        row = [
+            str(index + 1),
+            f"{dimensions.shares[index]:.1%}",
+            number(dimensions.reproducibility[index]),
+            standing(dimensions, index),
+        ]
+        if dimensions.reproducible[index]:
+            regions = data.regions[np.argsort(-shares, kind="stable")[:MOST_NAMED]]
+            row += [
+                "; ".join(regions),
+                some(map(_described, followed(data, index)), MOST_NAMED) or "no variable",
+            ]
+        else:
+            row += ["–", "–"]
+        rows.append(row)
+    head = ["Dimension", "Share", "Reproducibility", "Standing", "Leading regions", "Goes with"]
+    return Table(head, rows, words=(0, 3, 4, 5))
+
+
+def _described(test: dict[str, Any]) -> str:
+    notes = [f"{test['effect_name']} = {number(test['effect'])}".replace(" ", "\N{NO-BREAK SPACE}")]
+    if test["higher"]:
+        notes.append(f"higher in {test['higher']}")
+    return f"{test['variable']} ({', '.join(notes)})"
+
+
+def correlate_table(data: PlotData, significant: bool) -> Table:
+    """One row for each variable that has a significant test, or for each that has none."""
+    correlates, dimensions = data.fit.correlates, data.dimensions
+    assert correlates is not None
+    table, found = correlates.table, correlates.found
+    sound = [] if dimensions is None else np.flatnonzero(dimensions.reproducible)
+    follows = {index + 1: {test["variable"] for test in followed(data, index)} for index in sound}
+    whole = table[
+        (table["target"] == CONNECTOME) & (table["variable"].isin(found["variable"]) == significant)
+    ]
+    rows = [
+        [
+            variable_name(test),
+            f"{test['n']:,}",
+            number(test["effect"], ".2%"),
+            chance(test["p_adjusted"]),
+            some(key for key, names in follows.items() if test["variable"] in names) or "–",
+            _reading(test, significant),
+        ]
+        for test in whole.sort_values("effect", ascending=False).head(MOST_ROWS).to_dict("records")
+    ]
+    head = [
+        "Variable",
+        f"{data.unit.capitalize()}s",
+        "Variation explained",
+        "Adjusted p",
+        "Dimensions",
+        "In words",
+    ]
+    return Table(head, rows, words=(0, 4, 5))
+
+
+def _reading(test: dict[str, Any], has_finding: bool) -> str:
+    if test["p_adjusted"] > LEVEL:
+        return "Seen only along a dimension" if has_finding else "No relation was shown"
+    if test["kind"] == "numeric":
+        return "The networks change with it"
+    if not math.isfinite(test["gap"]):
+        return "Different on average"
+    words = (
+        "Different on average, but overlapping"
+        if test["gap"] < GAP_FLOOR
+        else "Different, with little overlap"
+    )
+    return f"{words} (gap {number(test['gap'], '.1f')}, {test['gap_between']})"
+
+
+def untested_table(data: PlotData) -> Table:
+    assert data.fit.correlates is not None
+    by_reason = data.fit.correlates.untested.groupby("reason", sort=False)["variable"]
+    rows = [[some(names, MOST_ROWS), str(reason)] for reason, names in by_reason]
+    return Table(["Columns", "Why they were not tested"], rows, words=(0, 1))

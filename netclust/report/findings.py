@@ -1,0 +1,139 @@
+"""The report's first screen: what was found, in words that need no statistics."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..clusters.limits import GAP_FLOOR
+from ..dimensions.records import CONNECTOME, LEVEL
+from ..plotting.correlates import explained
+from ..plotting.plot_data import PlotData
+from ..wording import count, some
+
+MOST_NAMED = 3
+
+
+class Finding(NamedTuple):
+    """A question, its short answer, the sentences that explain it, and the id of the section that shows it."""
+
+    question: str
+    answer: str
+    details: list[str]
+    section: str
+
+
+def headline(data: PlotData) -> str:
+    clustering, who = data.fit.clustering, count(data.n_subjects, data.unit)
+    if clustering.basis == "unchecked":
+        return f"{count(data.n_clusters, 'component')} in {who}"
+    if data.n_clusters > 1:
+        suspects = _confounds(data)
+        return f"{data.n_clusters} clusters in {who}" + (
+            f", which follow {some(suspects)}" if suspects else ""
+        )
+    text = f"No separate {'states' if data.is_within else 'subgroups'} found in {who}"
+    sound = 0 if data.dimensions is None else int(data.dimensions.reproducible.sum())
+    return f"{text}; they differ along {count(sound, 'reproducible dimension')}" if sound else text
+
+
+def answers(data: PlotData) -> list[Finding]:
+    found = [_subgroups(data)]
+    if data.dimensions is not None:
+        found.append(_dimensions(data))
+    if data.fit.correlates is not None:
+        found.append(_variables(data))
+    return found
+
+
+def _confounds(data: PlotData) -> list[str]:
+    return [name for name in dict.fromkeys(data.fit.clustering.associations["confound"]) if name]
+
+
+def _subgroups(data: PlotData) -> Finding:
+    clustering, kind = data.fit.clustering, "states" if data.is_within else "subgroups"
+    question = f"Are there separate {kind}?"
+    if clustering.basis == "unchecked":
+        return Finding(question, "Not tested", ["The test was switched off for this run."], "clusters")
+    if data.n_clusters == 1:
+        if clustering.smallest_detectable is None:
+            detail = "That says little: nothing shows that this cohort would have revealed one."
+        else:
+            detail = f"No gap divides the {data.unit}s. A small or faint group could have been missed."
+        return Finding(question, "None found", [detail], "clusters")
+    sizes = [f"{size:,}" for size in data.sizes]
+    listed = some(sizes) if data.n_clusters <= 6 else f"from {sizes[-1]} to {sizes[0]}"
+    details = [f"They hold {listed} {data.unit}s."]
+    tests = clustering.associations
+    related = tests[tests["p_adjusted"] <= LEVEL].sort_values("effect", ascending=False)["variable"]
+    if suspects := _confounds(data):
+        details.append(
+            f"They follow {some(suspects)}, so they may reflect the measurement and not the brain."
+        )
+    elif len(related):
+        details.append(f"They differ in {some(related, MOST_NAMED)}.")
+    return Finding(question, count(data.n_clusters, "cluster"), details, "clusters")
+
+
+def _dimensions(data: PlotData) -> Finding:
+    assert data.dimensions is not None
+    question, sound = f"How do the {data.unit}s differ?", np.flatnonzero(data.dimensions.reproducible)
+    if not len(sound):
+        detail = "No pattern of differences came out alike in two halves of the cohort. A larger one may show some."
+        if np.isnan(data.dimensions.reproducibility).all():
+            detail = "The cohort is too small to check whether its patterns would be found again."
+        return Finding(question, "No reproducible dimension", [detail], "dimensions")
+    details = [f"Each is a pattern of connections that {data.unit}s have more or less of."]
+    for index in sound:
+        if (tests := followed(data, index)) and len(details) <= MOST_NAMED:
+            details.append(
+                f"Dimension {index + 1} goes {closeness(tests[0])} with {variable_name(tests[0])}."
+            )
+    return Finding(question, count(len(sound), "reproducible dimension"), details, "dimensions")
+
+
+def _variables(data: PlotData) -> Finding:
+    assert data.fit.correlates is not None
+    question, table, found = (
+        "What goes with the networks?",
+        data.fit.correlates.table,
+        data.fit.correlates.found,
+    )
+    tested = table["variable"].nunique()
+    if not len(found):
+        details = [f"{count(tested, 'variable')} could be tested."] if tested else []
+        if data.cohort.participants is None:
+            details.append("To test age, diagnosis and the like, give a table with --participants.")
+        return Finding(question, "Nothing found" if tested else "Nothing tested", details, "correlates")
+    whole = table[(table["target"] == CONNECTOME) & table["variable"].isin(found["variable"])]
+    ranked = whole.sort_values("effect", ascending=False).to_dict("records")
+    details = [f"{some(map(variable_name, ranked), 2 * MOST_NAMED - 1)}."]
+    overlapping = [
+        test["variable"] for test in ranked if test["p_adjusted"] <= LEVEL and test["gap"] < GAP_FLOOR
+    ]
+    if overlapping:
+        details.append(
+            f"The groups of {some(overlapping, MOST_NAMED)} are different on average, but overlapping."
+        )
+    return Finding(
+        question, f"{found['variable'].nunique()} of {count(tested, 'variable')}", details, "correlates"
+    )
+
+
+def followed(data: PlotData, index: int) -> list[dict[Any, Any]]:
+    """The significant tests against the dimension at `index`, strongest first."""
+    if data.fit.correlates is None or data.dimensions is None:
+        return []
+    found = data.fit.correlates.found
+    own = found[found["target"] == data.dimensions.names[index]]
+    return own.assign(explained=explained(own)).sort_values("explained", ascending=False).to_dict("records")
+
+
+def closeness(test: dict[str, Any]) -> str:
+    """Cohen's words for a row of `followed`: a correlation is large from 0.5, and medium from 0.3."""
+    size = np.sqrt(max(test["explained"], 0))
+    return "closely" if size >= 0.5 else "moderately" if size >= 0.3 else "weakly"
+
+
+def variable_name(test: dict[str, Any]) -> str:
+    name, measures = str(test["variable"]), test["measures"]
+    return f"{name} ({measures})" if measures and measures not in name.lower() else name
