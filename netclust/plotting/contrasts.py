@@ -12,11 +12,12 @@ class Quantity:
 
     name: str
     column: str  # In tables.
-    has_units: bool = False  # Whether its size depends on the input, unlike a share's or a correlation's.
+    has_units: bool = False  # Whether its size depends on the input or on the number of regions.
 
 
 FREQUENCY = Quantity("edge frequency", "frequency")
 CORRELATION = Quantity("mean correlation", "weight")
+PARTIAL_CORRELATION = Quantity("mean partial correlation", "weight", has_units=True)
 WEIGHT = Quantity("mean weight", "weight", has_units=True)
 
 

@@ -33,14 +33,14 @@ class Correlates(DimensionChart):
 
     @cached_property
     def tests(self) -> list[dict[Any, Any]]:
-        """The findings on reproducible dimensions: each one's strongest, then each one's second, and so on."""
+        """The findings on reproducible dimensions: each one's strongest, then its second, and so on."""
         correlates, names = self.data.fit.correlates, self.dimensions.names
         if correlates is None:
             return []
         found = correlates.found
         found = found[found["target"].isin([names[k] for k in np.flatnonzero(self.dimensions.reproducible)])]
-        found = found.assign(index=found["target"].map(names.index), strength=explained(found))
-        found = found.sort_values("strength", ascending=False, kind="stable")
+        found = found.assign(index=found["target"].map(names.index))
+        found = found.sort_values("explained", ascending=False, kind="stable")
         found = found.assign(turn=found.groupby("target").cumcount())
         return found.sort_values(["turn", "index"]).to_dict("records")
 
@@ -103,7 +103,10 @@ class Correlates(DimensionChart):
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
     def describe(self) -> str:
-        text = "The variables that go most closely with the reproducible dimensions. Scores are in standard deviations."
+        text = (
+            "The variables that go most closely with the reproducible dimensions. Scores are in "
+            "standard deviations."
+        )
         if any(test["kind"] == "numeric" for test in self.panels()):
             text += f" A point is a {self.data.unit}."
         if any(test["kind"] != "numeric" for test in self.panels()):
@@ -112,8 +115,3 @@ class Correlates(DimensionChart):
                 f"marked, for the {MOST_LEVELS} largest categories at most."
             )
         return text + " Going together does not show that one causes the other."
-
-
-def explained(tests: pd.DataFrame) -> pd.Series:
-    """The effects of rows of `Correlates.table` as shares of variance, so that they can be compared."""
-    return tests["effect"].where(tests["effect_name"] != "r", tests["effect"] ** 2)

@@ -1,4 +1,4 @@
-"""The dimensions along which subjects differ: how large and reproducible they are, and what they are made of."""
+"""The dimensions along which subjects differ: their size, their reproducibility and their edges."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -151,10 +151,11 @@ class DimensionMaps(EachDimension, EdgeChart):
 
     def describe(self) -> str:
         faded = " A faded map is not reproducible, and should not be interpreted."
-        relative = ", relative to their other connections," if self.dimensions.space == "correlations" else ""
+        if self.dimensions.reproducible[self.default_items()].all():
+            faded = ""
         return (
-            f"In {self.data.unit}s with a high score{relative} red connections are stronger and blue ones "
-            f"weaker; with a low score it is the reverse.{'' if self.dimensions.reproducible.all() else faded} "
+            f"In {self.data.unit}s with a high score, red connections are stronger and blue ones weaker, "
+            f"relative to those regions' other connections; with a low score it is the reverse.{faded} "
             f"A region's area grows with its share of the dimension. {self.describe_rule()} "
             f"{self.layout.describe()}"
         )

@@ -1,6 +1,7 @@
 """Connectivity within and between the named networks to which the regions belong."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from ..results.networks import between_networks
 from .chart import NumberedChart
 from .comparisons import AgainstReference, ContrastChart
 from .contrasts import FREQUENCY, Contrast
@@ -20,6 +20,17 @@ from .tiled_figure import COLUMN, PAD
 
 MOST_NETWORKS = 60
 NUMBER_WIDTH = 0.26  # Inches that a cell needs to hold its value.
+
+
+def between_networks(matrices: np.ndarray, networks: Sequence[str]) -> np.ndarray:
+    """(..., R, R) values as their (..., N, N) means over the pairs of regions in every two `networks`.
+
+    Networks come in the order of their first regions. One with a single region has NaN on the diagonal.
+    """
+    codes = pd.factorize(np.array(networks, dtype=object))[0]
+    members, is_pair = np.eye(codes.max() + 1)[codes], ~np.eye(len(codes), dtype=bool)
+    with np.errstate(invalid="ignore"):
+        return members.T @ np.where(is_pair, matrices, 0) @ members / (members.T @ is_pair @ members)
 
 
 class NetworkSummary(NumberedChart):
@@ -41,7 +52,7 @@ class NetworkSummary(NumberedChart):
     def means(self) -> dict[str, np.ndarray]:
         networks = self.data.cohort.networks
         assert networks is not None
-        return {name: between_networks(matrices, networks)[1] for name, matrices in self.columns().items()}
+        return {name: between_networks(matrices, networks) for name, matrices in self.columns().items()}
 
     @property
     def values(self) -> np.ndarray:

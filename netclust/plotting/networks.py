@@ -89,7 +89,7 @@ class EdgeChart(NumberedChart):
         return pd.DataFrame({self.item: labels + 1, **names, **values})
 
     def draw_edges(self, axes: Axes, panel: int) -> None:
-        ends, values, _ = self.selections[panel]
+        ends = self.selections[panel].ends
         widths = 0.35 + 0.6 * self.strengths(panel)
         nodes = self.node_weights[panel], self.node_colour(panel)
         self.layout.draw(axes, Network(ends[::-1], self.edge_colours(panel)[::-1], widths[::-1], *nodes))

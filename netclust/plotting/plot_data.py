@@ -14,7 +14,7 @@ from ..results.notices import components_posterior
 from ..results.result import NetworkResult, TableResult
 from ..wording import count, some
 from .anatomy import in_human_brain
-from .contrasts import CORRELATION, FREQUENCY, WEIGHT, Contrast, Quantity
+from .contrasts import CORRELATION, FREQUENCY, PARTIAL_CORRELATION, WEIGHT, Contrast, Quantity
 
 OPTIMAL_ORDER_LIMIT = 500  # Regions; the cost is cubic.
 
@@ -42,6 +42,8 @@ class PlotData:
         Whether the clusters are states: scans were taken as departures from their person's mean.
     unit : str
         What was clustered: "subject", "scan" or "row".
+    group : str
+        What a cluster stands for: "subgroup" or "state".
     """
 
     def __init__(self, result: NetworkResult | TableResult) -> None:
@@ -54,6 +56,7 @@ class PlotData:
         self.sizes = np.bincount(self.labels)
         self.n_clusters = len(self.sizes)
         self.is_within = self.is_network and self.cohort.preprocessing.design.repeats == "within"
+        self.group = "state" if self.is_within else "subgroup"
         self.unit = "subject" if self.is_network else "row"
         if self.is_network and (persons := self.cohort.persons) and len(set(persons)) < self.n_subjects:
             self.unit = "scan"
@@ -94,7 +97,7 @@ class PlotData:
 
     @property
     def counts_components(self) -> bool:
-        """Whether the draws estimate the number of components, and do not just show their start or a limit."""
+        """Whether the draws estimate the number of components, rather than show their start or a limit."""
         return bool(components_posterior(self.result))
 
     def variable(self, name: str, source: str) -> pd.Series:
@@ -156,7 +159,10 @@ class PlotData:
 
     @property
     def weight_quantity(self) -> Quantity:
-        return CORRELATION if self.cohort.preprocessing.has_correlations else WEIGHT
+        steps = self.cohort.preprocessing
+        if steps.has_partial_edges:
+            return PARTIAL_CORRELATION
+        return CORRELATION if steps.has_correlations else WEIGHT
 
     @cached_property
     def weight_contrast(self) -> Contrast | None:

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..clusters.limits import GAP_FLOOR
 from ..dimensions.records import CONNECTOME, LEVEL
-from ..plotting.correlates import explained
 from ..plotting.plot_data import PlotData
 from ..wording import count, some
 
@@ -14,7 +13,7 @@ MOST_NAMED = 3
 
 
 class Finding(NamedTuple):
-    """A question, its short answer, the sentences that explain it, and the id of the section that shows it."""
+    """A question, its short answer, sentences that explain it, and the id of the section that shows it."""
 
     question: str
     answer: str
@@ -31,7 +30,7 @@ def headline(data: PlotData) -> str:
         return f"{data.n_clusters} clusters in {who}" + (
             f", which follow {some(suspects)}" if suspects else ""
         )
-    text = f"No separate {'states' if data.is_within else 'subgroups'} found in {who}"
+    text = f"No separate {data.group}s found in {who}"
     sound = 0 if data.dimensions is None else int(data.dimensions.reproducible.sum())
     return f"{text}; they differ along {count(sound, 'reproducible dimension')}" if sound else text
 
@@ -50,15 +49,18 @@ def _confounds(data: PlotData) -> list[str]:
 
 
 def _subgroups(data: PlotData) -> Finding:
-    clustering, kind = data.fit.clustering, "states" if data.is_within else "subgroups"
-    question = f"Are there separate {kind}?"
+    clustering, question = data.fit.clustering, f"Are there separate {data.group}s?"
     if clustering.basis == "unchecked":
         return Finding(question, "Not tested", ["The test was switched off for this run."], "clusters")
     if data.n_clusters == 1:
         if clustering.smallest_detectable is None:
             detail = "That says little: nothing shows that this cohort would have revealed one."
         else:
-            detail = f"No gap divides the {data.unit}s. A small or faint group could have been missed."
+            planted = f" with {clustering.planted}" if clustering.planted else ""
+            detail = (
+                f"No gap divides the {data.unit}s. When a {data.group}{planted} was planted as a test, it "
+                f"was found from {count(clustering.smallest_detectable, data.unit)} up."
+            )
         return Finding(question, "None found", [detail], "clusters")
     sizes = [f"{size:,}" for size in data.sizes]
     listed = some(sizes) if data.n_clusters <= 6 else f"from {sizes[-1]} to {sizes[0]}"
@@ -78,7 +80,7 @@ def _dimensions(data: PlotData) -> Finding:
     assert data.dimensions is not None
     question, sound = f"How do the {data.unit}s differ?", np.flatnonzero(data.dimensions.reproducible)
     if not len(sound):
-        detail = "No pattern of differences came out alike in two halves of the cohort. A larger one may show some."
+        detail = "No pattern came out alike in two halves of the cohort. A larger cohort may show some."
         if np.isnan(data.dimensions.reproducibility).all():
             detail = "The cohort is too small to check whether its patterns would be found again."
         return Finding(question, "No reproducible dimension", [detail], "dimensions")
@@ -125,7 +127,7 @@ def followed(data: PlotData, index: int) -> list[dict[Any, Any]]:
         return []
     found = data.fit.correlates.found
     own = found[found["target"] == data.dimensions.names[index]]
-    return own.assign(explained=explained(own)).sort_values("explained", ascending=False).to_dict("records")
+    return own.sort_values("explained", ascending=False).to_dict("records")
 
 
 def closeness(test: dict[str, Any]) -> str:

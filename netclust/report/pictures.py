@@ -29,7 +29,7 @@ class Picture:
 
 @dataclass(frozen=True)
 class Rendering:
-    """A figure that has been drawn. What remains to be done with it needs no matplotlib, and frees the GIL."""
+    """A figure that has been drawn. What remains to do needs no matplotlib, and frees the GIL."""
 
     stem: str
     svg: bytes

@@ -107,7 +107,7 @@ def _write_figures(
 
 
 def _draw_pages(jobs: list[Job], workers: Workers) -> Iterator[Outcome]:
-    """The outcome of each job, in order. matplotlib's settings are global, so a process draws one at a time."""
+    """Each job's outcome, in order. matplotlib's settings are global, so a process draws one at a time."""
     if workers.cores > 1 and len(jobs) > MOST_PAGES_ALONE:
         local = Workers(min(workers.cores, MOST_PROCESSES))  # The pictures are written here.
         yield from local.map(_draw_page, jobs, "Figures", "processes")

@@ -19,6 +19,7 @@ from plotting.synthetic import HOSTILE, network_result, slab_atlas
 import netclust
 from netclust import plotting
 from netclust.plotting.catalogue import CHARTS
+from netclust.plotting.names import Names
 from netclust.plotting.style import COLOURS, cluster_colour, cluster_marker
 
 
@@ -104,11 +105,9 @@ def test_anatomy_is_never_invented(result, change, has_brain, caption):
 def test_matrices_are_ordered_by_network_and_names_stand_at_their_rows(result):
     cohort = result.cohort
     axes = plotting.plot_matrices(result, clusters=1).axes[1]
-    rows = sorted(
-        (text for text in axes.texts if text.get_text() in cohort.regions and not text.get_rotation()),
-        key=lambda text: text.get_position()[1],
-    )
-    order = [cohort.regions.index(text.get_text()) for text in rows]
+    (names,) = (artist.entries for artist in axes.artists if isinstance(artist, Names))
+    rows = sorted((name.y, name.text) for name in names if name.text in cohort.regions and not name.rotation)
+    order = [cohort.regions.index(text) for _, text in rows]
     assert [cohort.networks[region] for region in order] == sorted(cohort.networks)
     lightness = np.asarray(axes.images[0].get_array())[..., :3].sum(axis=2)[np.triu_indices(20, 1)]
     frequencies = result.edge_frequencies[0][np.ix_(order, order)][np.triu_indices(20, 1)]
