@@ -25,7 +25,7 @@ _HALF_HEIGHT = 0.34  # Of a line's letters above their baseline, in font sizes.
 
 
 def _font(family: tuple[str, ...], size: float, italic: bool) -> FontProperties:
-    return FontProperties(list(family), "italic" if italic else "normal", size=size)
+    return FontProperties(family=list(family), style="italic" if italic else "normal", size=size)
 
 
 @lru_cache(maxsize=20_000)
