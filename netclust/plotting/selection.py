@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
-SMALLEST_MODULE = 3  # Edges.
+SMALLEST_MODULE = 3  # Regions.
+STRONG = 0.5  # Of the largest edge.
 
 
 class Selection(NamedTuple):
@@ -24,29 +25,41 @@ def select_edges(
 ) -> Selection:
     """At most `cap` edges of the (R, R) `matrix` whose size reaches `threshold`; `ties` orders equal ones.
 
-    The largest alone can all lie in one module, and hide another that is almost as strong. So half of the
-    places are shared among the strong modules, each of which fills its own with its largest edges. The
-    other places go to the largest of all.
+    The largest alone can all lie in one module, and hide another that is almost as strong. So up to half of
+    the places are kept for the largest edge of each region in each strong module, and modules take turns.
+    The other places go to the largest of all.
     """
-    rows, columns = np.triu_indices(len(matrix), 1)
-    values = matrix[rows, columns]
+    pairs = np.column_stack(np.triu_indices(len(matrix), 1))
+    values = matrix[*pairs.T]
     passing = np.flatnonzero((np.abs(values) >= threshold) & (values != 0))
-    ranked = passing[np.lexsort((-np.abs(ties[rows, columns][passing]), -np.abs(values[passing])))]
+    ranked = passing[np.lexsort((-np.abs(ties[*pairs[passing].T]), -np.abs(values[passing])))]
     if len(ranked) > cap:
-        groups = _region_groups(matrix, networks)
-        low, high = np.sort([groups[rows], groups[columns]], axis=0)
-        blocks = low * len(matrix) + high
-        sizes = np.bincount(blocks)
-        means = np.bincount(blocks, np.nan_to_num(values)) / np.maximum(sizes, 1)
-        is_module = (sizes >= SMALLEST_MODULE) & (np.abs(means) >= np.abs(values[ranked[0]]) / 2)
-        places = np.flatnonzero(is_module[blocks[ranked]])
-        modules = blocks[ranked[places]]
-        # A module's share grows with its number of regions, which is about the root of that of its edges.
-        turns = pd.Series(modules).groupby(modules).cumcount().to_numpy() / np.sqrt(sizes[modules])
-        shared = places[np.argsort(turns, kind="stable")[: cap // 2]]
-        largest = np.setdiff1d(np.arange(cap), shared)[: cap - len(shared)]
-        ranked = ranked[np.union1d(shared, largest)]
-    return Selection(np.column_stack([rows[ranked], columns[ranked]]), values[ranked], len(passing))
+        least = STRONG * abs(values[ranked[0]])
+        modules = _modules(pairs, values, _region_groups(matrix, networks), least)
+        places = np.flatnonzero((modules[ranked] >= 0) & (np.abs(values[ranked]) >= least))
+        kept = places[_covering(pairs[ranked[places]], modules[ranked[places]])[: cap // 2]]
+        largest = np.setdiff1d(np.arange(cap), kept)[: cap - len(kept)]
+        ranked = ranked[np.union1d(kept, largest)]
+    return Selection(pairs[ranked], values[ranked], len(passing))
+
+
+def _modules(pairs: np.ndarray, values: np.ndarray, groups: np.ndarray, least: float) -> np.ndarray:
+    """A number for the pairs within a group, or between two, if their mean reaches `least`; else −1."""
+    low, high = np.sort(groups[pairs], axis=1).T
+    blocks = low * len(groups) + high
+    means = np.bincount(blocks, np.nan_to_num(values))[blocks] / np.bincount(blocks)[blocks]
+    sizes = np.bincount(groups)
+    is_module = (np.minimum(sizes[low], sizes[high]) >= SMALLEST_MODULE) & (np.abs(means) >= least)
+    return np.where(is_module, blocks, -1)
+
+
+def _covering(ends: np.ndarray, modules: np.ndarray) -> np.ndarray:
+    """The positions of each region's first edge in each module: every module's first, then its second, ..."""
+    firsts = np.unique(
+        np.unique(modules[:, None] * (ends.max(initial=0) + 1) + ends, return_index=True)[1] // 2
+    )
+    turns = pd.Series(firsts).groupby(modules[firsts]).cumcount().to_numpy()
+    return firsts[np.argsort(turns, kind="stable")]
 
 
 def _region_groups(matrix: np.ndarray, networks: Sequence[str] | None) -> np.ndarray:

@@ -1,12 +1,16 @@
 """Results of any shape, made without sampling: the draws are the truth with a little noise."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from netclust.clusters.find import ComponentFit, find_clusters
+from netclust.dimensions.explore import explore
 from netclust.errors import Notice
 from netclust.families.probit.parameters import edge_probabilities, frames_and_eigenvalues
 from netclust.ingest.connectomes import Atlas, Connectomes
+from netclust.ingest.settings import StudyDesign
 from netclust.parallel import Workers
 from netclust.posterior.draws import Posterior
 from netclust.posterior.partition import summarise_partitions
@@ -109,3 +113,23 @@ def network_result(
         edge_frequencies=square([edges[labels == label].mean(axis=0) for label in range(clusters)]),
         dense_shares=(chances > 0.05).mean(axis=1),
     )
+
+
+def with_weights(result):
+    """The result with correlations behind its edges, ten reference subjects, dimensions and correlates."""
+    cohort, rng = result.cohort, np.random.default_rng(1)
+    trait, pattern = rng.normal(size=len(cohort)), rng.normal(size=cohort.edges().shape[1])
+    weights = np.tanh(0.3 * cohort.edges() + 0.2 * np.outer(trait, pattern)).astype(np.float32)
+    design = StudyDesign(reference=(f"group={HOSTILE[1]}",))
+    cohort = replace(
+        cohort,
+        weights=weights,
+        participants=cohort.participants.assign(
+            **{HOSTILE[6]: trait + 0.3 * rng.normal(size=len(trait)), "<b>constant": 1.0},
+            side=np.array(HOSTILE[:2], object)[(trait > 0) * 1],
+        ),
+        preprocessing=replace(cohort.preprocessing, scale="correlation", weights="r", design=design),
+    )
+    controls = cohort.subset(slice(10))
+    cohort = replace(cohort, reference=replace(controls, weights=controls.weights - np.float32(0.1)))
+    return replace(result, cohort=cohort, **vars(explore(cohort, result.clustering, 0)))

@@ -178,7 +178,10 @@ def test_names_stay_text_whatever_the_users_settings():
         (lambda result: netclust.plot_clusters(result, axes=Figure().subplots()), "has 3 panels"),
         (lambda result: netclust.plot_clusters("no such folder"), "no finished run"),
         (lambda result: plotting.figure_table(result, "brains"), "must be one of clusters"),
-        (plotting.plot_degrees, "--atlas"),
+        (plotting.plot_degrees, "`atlas`"),
+        (plotting.plot_weights, "Binary graphs have none"),
+        (plotting.plot_reference, "`reference`"),
+        (plotting.plot_dimension_maps, "format version 1"),
         (plotting.plot_density, "fit to networks"),
     ],
 )

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from plotting.synthetic import HOSTILE, network_result
+from plotting.synthetic import HOSTILE, network_result, with_weights
 
 from netclust.report.write import write_report
 
@@ -10,7 +10,7 @@ from netclust.report.write import write_report
 @pytest.fixture(scope="session")
 def hostile():
     """Two clusters whose subjects, regions and variables are named like code."""
-    result = network_result(2, each=20, hostile=True, simulated=True)
+    result = with_weights(network_result(2, each=20, hostile=True, simulated=True))
     atypical = np.array(result.cohort.subjects) == HOSTILE[-1]
     return replace(result, clustering=replace(result.clustering, atypical=atypical))
 

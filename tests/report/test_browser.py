@@ -129,4 +129,4 @@ def test_one_cluster_of_empty_graphs_without_coordinates(visit, tmp_path, few_ch
     write_report(network_result(1, mu=-30, coords=False, merge=True), tmp_path)
     page = visit(tmp_path)
     assert "not anatomy" in page.text_content("#explore")
-    assert page.text_content("#view-status") == "Cluster 1: no edge reaches the threshold."
+    assert page.text_content("#view-status") == "Whole cohort: no edge reaches the threshold."

@@ -6,7 +6,6 @@ import re
 import shutil
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
@@ -76,10 +75,10 @@ def test_names_stay_text_in_the_page_and_in_tables(drawn, hostile):
 
 
 def test_joined_clusters_are_kept_apart_from_the_posterior(hostile, drawn, tmp_path, few_charts):
-    joined = replace(hostile.clustering, merged=True, dispersion=2.5, threshold=4.25, null_gaps=np.ones(20))
-    write_report(replace(hostile, clustering=joined, settings={**hostile.settings, "merge": True}), tmp_path)
+    joined = replace(hostile.clustering, basis="gaps", merged=True, threshold=4.25)
+    write_report(replace(hostile, clustering=joined), tmp_path)
     for words in (
-        "After joining, outside the posterior",
+        "Decided by gaps, outside the posterior",
         "from held-out discriminant scores",
         "at least 4.25",
     ):
@@ -101,7 +100,15 @@ def test_the_methods_follow_the_settings_and_list_what_they_cite(hostile):
     ):
         assert words in text
     assert "41 simulated networks on 20 regions" in text and "quasi-Bernoulli" not in text
-    assert [entry.split(",")[0] for entry in references] == ["Kalli", "Pitman", "Vehtari", "Wade", "Zeng"]
+    assert [entry.split(",")[0] for entry in references] == [
+        "Holm",
+        "Kalli",
+        "McArdle",
+        "Pitman",
+        "Vehtari",
+        "Wade",
+        "Zeng",
+    ]
 
 
 def test_redrawing_removes_what_is_stale_and_nothing_else(drawn, tmp_path, few_charts):
