@@ -19,7 +19,18 @@ from .streams import outliving_readers
 
 # Each is a module here with a docstring (its first line is the summary), `EXAMPLE`,
 # `add_arguments(parser)` and `run(arguments)`.
-COMMANDS: tuple[str, ...] = ("run", "demo", "ingest", "predict", "plot", "fit", "prior", "simulate", "fetch")
+COMMANDS: tuple[str, ...] = (
+    "run",
+    "demo",
+    "ingest",
+    "predict",
+    "replicate",
+    "plot",
+    "fit",
+    "prior",
+    "simulate",
+    "fetch",
+)
 
 
 def build_parser() -> argparse.ArgumentParser:

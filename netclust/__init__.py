@@ -19,6 +19,7 @@ _EXPORTS = {
     "NetworkMixture": "estimators.network",
     "compare_densities": "estimators.densities",
     "load_model": "estimators.saved",
+    "replicate": "replication.run",
     "run_analysis": "analysis",
     "save_model": "analysis",
     "NetclustWarning": "errors",
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from .ingest.load import load_connectomes as load_connectomes
     from .plotting.figures import plot_clusters as plot_clusters
     from .report.redraw import draw_report as draw_report
+    from .replication.run import replicate as replicate
 
 
 def __getattr__(name: str) -> Any:

@@ -78,6 +78,7 @@ def summary(result: Result) -> dict[str, Any]:
         "n_clusters": result.n_clusters,
         "n_components": result.components.n_components,
         "components_posterior": {str(t): p for t, p in components_posterior(result).items()},
+        "stopped_early": result.posterior.stop is not None,
         "sampling_note": sampling_note(result),
         "converged": result.converged,
         "chain_agreement": result.components.agreement,

@@ -1,0 +1,55 @@
+"""Test a finished run on an independent cohort.
+
+Asks whether the new subjects have a gap where the run found one, whether
+clustering them afresh agrees with the predicted labels, and whether the
+differences point the same way; and compares the dimensions. Subjects who are
+in both cohorts are left out. An adjustment is estimated anew, so sites may be new.
+"""
+
+import argparse
+import shlex
+from dataclasses import fields
+from pathlib import Path
+
+from netclust.ingest.settings import ReadSettings
+
+from .input_options import add_reading_options
+from .sampling_options import add_worker_options
+
+EXAMPLE = "netclust replicate results --subjects second_cohort/ --out replication"
+_READING = ("ids", "participants", *(field.name for field in fields(ReadSettings)))
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the folder of a finished run")
+    add_reading_options(parser)
+    output = parser.add_argument_group("output")
+    output.add_argument("--out", type=Path, required=True, metavar="DIR", help="the replication's folder")
+    output.add_argument("--overwrite", action="store_true", help="replace the replication that is in it")
+    output.add_argument("--no-report", dest="report", action="store_false", help="skip report.html")
+    output.add_argument("--seed", type=int, metavar="N", help="random seed (default: the run's)")
+    add_worker_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from netclust import replicate
+
+    out = arguments.out
+    replication = replicate(
+        arguments.folder,
+        arguments.subjects,
+        out,
+        overwrite=arguments.overwrite,
+        report=arguments.report,
+        random_state=arguments.seed,
+        n_jobs=arguments.jobs,
+        client=arguments.scheduler,
+        command=shlex.join(word for word in arguments.command_line if word != "--overwrite"),
+        **{name: getattr(arguments, name, None) for name in _READING},
+    )
+    if not arguments.quiet:
+        print(f"\n{replication.verdict}\n")
+        for test in replication.tests:
+            answer = "Yes" if test.passed else "No"
+            print(f"{test.question} {answer} ({test.measure}: {test.statistic:.2f}; p = {test.p_value:.3f}).")
+        print(f"Open {out / 'report.html'}" if arguments.report else f"Results are in {out}")

@@ -1,0 +1,1 @@
+"""Testing a finished run on an independent cohort."""

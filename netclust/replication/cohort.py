@@ -1,0 +1,103 @@
+"""Reading the second cohort: on the run's regions and with its design, but adjusted on its own.
+
+The run's regression knows no new site, and its errors would be shared by both cohorts.
+"""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..errors import InputError, Notice
+from ..ingest.arguments import as_paths
+from ..ingest.cohort.adjust import CATEGORICAL, columns_of
+from ..ingest.cohort.graphs import Part, make_graphs
+from ..ingest.connectomes import Connectomes
+from ..ingest.load import load_connectomes
+from ..ingest.source import Source
+from ..ingest.storage import ENDINGS
+from ..wording import some
+from .overlap import in_both
+
+FEWEST_SUBJECTS = 12
+
+
+class SecondCohort(NamedTuple):
+    """The fields of the same names in a `Replication`."""
+
+    cohort: Connectomes
+    left_out: pd.DataFrame
+    adjustment: str
+    notices: list[Notice]
+
+
+def read_second_cohort(source: Any, old: Connectomes, options: dict[str, Any]) -> SecondCohort:
+    """`options` are keywords of `load_connectomes`."""
+    steps = old.preprocessing
+    reference = steps.design.reference if steps.adjustment else ()
+    # The reference subjects may be among those whom --where leaves out.
+    design = replace(steps.design, reference=(), where=() if reference else steps.design.where)
+    like = replace(old, preprocessing=replace(steps, adjustment=None, design=design))
+    paths = as_paths(source)
+    if paths and len(paths) == 1 and Source.at(paths[0]).ending in ENDINGS:
+        source = load_connectomes(source)
+    if isinstance(source, Connectomes):
+        source = _unadjusted(source)
+    cohort = load_connectomes(source, like=like, **options)
+
+    reasons, notices = in_both(old, cohort)
+    for notice in notices:
+        notice.warn()
+    if (reasons != "").any():
+        cohort = cohort.subset((reasons == "").to_numpy())
+    adjustment = ""
+    if steps.adjustment and len(cohort) >= FEWEST_SUBJECTS:
+        cohort, adjustment = _adjusted(cohort, old, reference)
+    return SecondCohort(cohort, reasons[reasons != ""].reset_index(), adjustment, notices)
+
+
+def _unadjusted(cohort: Connectomes) -> Connectomes:
+    steps = cohort.preprocessing
+    if steps.adjustment is None:
+        return cohort
+    if cohort.weights is None:
+        raise InputError(
+            f"The new cohort is adjusted already, and cannot be adjusted anew: {steps.weights_reason}.\n"
+            "Give the original files."
+        )
+    steps = replace(steps, adjustment=None)
+    parts = [part for part in (cohort, cohort.reference) if part is not None]
+    plain = [Part(replace(part, preprocessing=steps, _covariates=None)) for part in parts]
+    return make_graphs(plain, (), False)[0]
+
+
+def _adjusted(cohort: Connectomes, old: Connectomes, reference: tuple[str, ...]) -> tuple[Connectomes, str]:
+    table, steps = cohort.participants, old.preprocessing
+    names = {term: term.removesuffix(CATEGORICAL) for term in columns_of(steps.adjustment)}
+    lacking = [name for name in names.values() if table is None or name not in table]
+    if table is None or lacking:
+        raise InputError(
+            f"The run was adjusted for {some(lacking)}, which the new subjects lack.\n"
+            "Give a table with --participants that has those columns."
+        )
+    varying = [term for term, name in names.items() if _varies(table[name], term != name)]
+    chosen = {"where": steps.design.where, "reference": reference} if reference else {}
+    try:
+        cohort = load_connectomes(cohort, adjust=varying, **chosen)  # type: ignore[arg-type]
+    except InputError as error:
+        raise InputError(
+            f"The new cohort cannot be adjusted on its own, as the run's was. {error.message}"
+        ) from None
+    sentences = []
+    if varying:
+        basis = "its own reference subjects" if reference else "its own subjects"
+        sentences.append(f"The effects of {some(map(names.get, varying))} were estimated anew, on {basis}.")
+    if constant := [name for term, name in names.items() if term not in varying]:
+        sentences.append(f"The new subjects share one {some(constant)}, whose effect shifts them all alike.")
+    return cohort, " ".join(sentences)
+
+
+def _varies(column: pd.Series, is_categorical: bool) -> bool:
+    """A column with missing values counts as varying, so that adjusting names those who lack one."""
+    sizes = column.value_counts()
+    return bool(column.isna().any() or ((sizes > 1).sum() if is_categorical else len(sizes)) > 1)

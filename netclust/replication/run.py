@@ -1,0 +1,161 @@
+"""A whole replication, as `netclust replicate` runs it."""
+
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..clusters.features.sample import draw_sample
+from ..clusters.limits import SMALLEST_CLUSTER
+from ..errors import InputError, require_whole
+from ..files import atomic, write_table, writing
+from ..parallel import Workers, connect, on_one_blas_thread
+from ..report.ledger import PAGE, Ledger
+from ..results.folder import load_result, locked
+from ..results.replication import Replication
+from ..results.result import NetworkResult
+from .cohort import FEWEST_SUBJECTS, SecondCohort, read_second_cohort
+from .congruence import compare_dimensions
+from .evidence import gather_evidence
+from .verdict import dimension_sentence, judge
+
+SUMMARY, ASSIGNMENTS = "replication.json", "replication.tsv"
+
+
+def replicate(
+    run: Any,
+    X: Any,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    participants: Any = None,
+    overwrite: bool = False,
+    report: bool = True,
+    random_state: int | None = None,
+    n_jobs: int | None = None,
+    client: Any = None,
+    command: str = "",
+    **reading: Any,
+) -> Replication:
+    """Test a finished run's clusters and dimensions on an independent cohort.
+
+    Parameters
+    ----------
+    run : NetworkMixture or path
+        A fitted model, or a run's folder.
+    X
+        The new subjects, as `load_connectomes` reads them, on the run's atlas. Those who took part in the
+        run are named and left out.
+    out : path, optional
+        A folder for `replication.json`, `replication.tsv` and `report.html`.
+    participants : path or DataFrame, optional
+        The new subjects' variables, if the run was adjusted, selected or grouped by any. The adjustment is
+        estimated anew, so sites may be new.
+    overwrite : bool
+        Replace the replication that is in `out`.
+    report : bool
+        Whether to draw the page.
+    random_state : int, optional
+        By default the run's seed.
+    n_jobs : int, optional
+        Cores to use; all by default.
+    client : distributed.Client or str, optional
+        A Dask cluster to work on, or its scheduler's address.
+    command : str
+        A command line that repeats the replication, for the page.
+    **reading
+        Keywords of `load_connectomes` that say how to read the files, such as `ids` or `orientation`.
+
+    Returns
+    -------
+    Replication
+        Its `replicated` is True, False, or None if the run has no subgroups or the new cohort is too small
+        to tell. `verdict` says so in words, and `summary()` gives what `replication.json` holds.
+
+    Examples
+    --------
+    >>> import netclust
+    >>> cohort = netclust.simulate_graphs(40, 20, shares=[1, 1], seed=0).connectomes()
+    >>> model = netclust.NetworkMixture(chains=1, burn_in=20, draws=20, n_jobs=1, random_state=0)
+    >>> replication = netclust.replicate(model.fit(cohort.subset(slice(34))), cohort.subset(slice(34, 40)))
+    >>> replication.replicated is None  # Six subjects are too few.
+    True
+    """
+    result = load_result(run)
+    if not isinstance(result, NetworkResult):
+        raise InputError("Only a run on networks can be replicated.\n`netclust predict` assigns new rows.")
+    seed = result.settings["seed"] if random_state is None else random_state
+    require_whole("The seed", seed, least=0)
+    if out is not None:
+        _check_folder(Path(out), overwrite)
+    with connect(n_jobs, client) as workers:
+        options = {**reading, "participants": participants, "n_jobs": workers.jobs, "client": workers.client}
+        second = read_second_cohort(X, result.cohort, options)
+        replication = on_one_blas_thread(_compare, result, second, int(seed), command, workers)
+    if out is not None:
+        with locked(Path(out)):
+            _save(replication, Path(out), report)
+    return replication
+
+
+def _compare(
+    run: NetworkResult, second: SecondCohort, seed: int, command: str, workers: Workers
+) -> Replication:
+    cohort, evidence, blocks = second.cohort, None, None
+    independent = len(cohort)
+    if is_enough := independent >= FEWEST_SUBJECTS:
+        sample_seed, test_seed = np.random.SeedSequence([seed, 3]).spawn(2)
+        mapping = replace(run.clustering.feature_map, slopes=None)
+        sample = draw_sample(mapping.features_of(cohort, workers), np.random.default_rng(sample_seed))
+        blocks, searched = sample.blocks, len(sample.rows)
+        independent = len(cohort) if blocks is None or mapping.within else len(np.unique(sample.families))
+        is_testable = searched >= max(FEWEST_SUBJECTS, SMALLEST_CLUSTER * run.n_clusters)
+        if run.n_clusters > 1 and is_testable and sample.points.space.coordinates.size:
+            evidence = gather_evidence(run, sample, test_seed, workers)
+    replicated, verdict = judge(run, evidence, independent)
+    dimensions = compare_dimensions(run, cohort if is_enough else None, blocks)
+    return Replication(
+        replicated=replicated,
+        verdict=f"{verdict} {dimension_sentence(dimensions, len(cohort) / len(run.labels))}",
+        evidence=evidence,
+        dimensions=dimensions,
+        run_sizes=np.bincount(run.labels),
+        n_subjects=len(cohort),
+        left_out=second.left_out,
+        run_verdict=run.verdict,
+        run_description=run.cohort.description,
+        description=cohort.description,
+        features=run.clustering.features,
+        adjustment=second.adjustment,
+        simulated=run.cohort.simulated or cohort.simulated,
+        notices=(*cohort.notices, *second.notices),
+        seed=seed,
+        command=command,
+        versions={"netclust": __version__},
+    )
+
+
+def _check_folder(folder: Path, overwrite: bool) -> None:
+    if (folder / "posterior.h5").exists():
+        raise InputError(f"{folder} holds a run, whose report would be replaced.\nChoose another --out.")
+    if folder.is_file():
+        raise InputError(f"{folder} is a file where a folder must go.\nChoose another --out.")
+    taken = [name for name in (SUMMARY, ASSIGNMENTS, PAGE) if (folder / name).exists()]
+    if taken and not overwrite:
+        raise InputError(
+            f"{folder / taken[0]} exists and would be replaced.\nChoose another --out, or add --overwrite."
+        )
+
+
+def _save(replication: Replication, folder: Path, report: bool) -> None:
+    Ledger(folder).settle()  # An earlier page must not outlive its result.
+    if replication.evidence:
+        write_table(replication.evidence.assignments(), folder / ASSIGNMENTS)
+    else:
+        with writing(folder / ASSIGNMENTS):
+            (folder / ASSIGNMENTS).unlink(missing_ok=True)
+    with atomic(folder / SUMMARY) as partial:
+        partial.write_text(json.dumps(replication.summary(), indent=2, allow_nan=False) + "\n", "utf-8")

@@ -1,0 +1,79 @@
+"""Whether a run replicates, and that in a few plain sentences."""
+
+import numpy as np
+import pandas as pd
+
+from ..results.replication import Evidence
+from ..results.result import NetworkResult
+from ..wording import count, some
+from .evidence import TESTABLE
+
+
+def judge(run: NetworkResult, evidence: Evidence | None, independent: int) -> tuple[bool | None, str]:
+    """`replicated` and its sentences, for a new cohort with so many `independent` subjects."""
+    if run.n_clusters == 1:
+        return None, "The run found no subgroups, so there are none to replicate."
+    needed = int(np.ceil(TESTABLE * len(run.labels) / np.bincount(run.labels).min()))
+    small = f"The new cohort is too small to tell whether the {run.n_clusters} clusters replicate"
+    if evidence is None:
+        has = count(independent, "independent subject") if independent else "nobody who was not in the run"
+        return None, f"{small}: it has {has}, and about {max(needed, independent + 1):,} are needed."
+    pairs, who = evidence.pairs, f"{len(evidence.subjects):,} new subjects"
+    failed, passed = pairs[~pairs.passed], pairs[pairs.passed]
+    if all(test.passed for test in evidence.tests):
+        return True, (
+            f"The {run.n_clusters} clusters replicate in {who}: gaps of at least {pairs.gap.min():.1f} "
+            "standard deviations lie where the run found them, clustering afresh agrees with the predicted "
+            f"labels (adjusted Rand index {evidence.tests[1].statistic:.2f}), and the differences point the "
+            f"same way.{_confounds(run)}"
+        )
+    partly = f" A gap does part clusters {_named(passed)}." if len(passed) else ""
+    if failed.testable.any():
+        where = (
+            f"between clusters {_named(failed[failed.testable])}"
+            if len(passed)
+            else "where the run found one"
+        )
+        how = "replicate only in part" if len(passed) else "do not replicate"
+        return False, f"The {run.n_clusters} clusters {how}: the {who} show no clear gap {where}.{partly}"
+    if len(failed):
+        return None, (
+            f"{small}: among {who}, too few are expected in each cluster to show a gap between clusters "
+            f"{_named(failed)}. About {needed:,} are needed.{partly}"
+        )
+    lack = "gives other groups" if evidence.fresh_is_separate else "does not find them"
+    found = f"the {who} have gaps where the run found them, but clustering them afresh {lack}"
+    if independent < len(run.labels) and not evidence.fresh_is_separate:
+        return None, f"{small}: {found}. The run had {len(run.labels):,} subjects to find them in."
+    return False, f"The {run.n_clusters} clusters replicate only in part: {found}."
+
+
+def dimension_sentence(table: pd.DataFrame, size: float) -> str:
+    """`size` is that of the new cohort over the run's."""
+    sound = table[table.reproducible]
+    if sound.empty:
+        return "The run has no reproducible dimension."
+    if sound.congruence.isna().all():
+        return "The new cohort is too small to have dimensions of its own."
+    values = some(f"{value:.2f}" for value in sound.with_neighbours)
+    # The run showed only that cohorts of half its size agree.
+    caveat = "" if size >= 0.5 or sound.recurs.all() else "; a cohort this much smaller may miss a true one"
+    if len(sound) == 1:
+        verb = "is" if sound.recurs.all() else "is not"
+        return f"The run's reproducible dimension {verb} found again (congruence {values}){caveat}."
+    recurring = int(sound.recurs.sum())
+    how_many = (
+        "all are" if recurring == len(sound) else f"{recurring or 'none'} {'are' if recurring > 1 else 'is'}"
+    )
+    return f"Of the run's {len(sound)} reproducible dimensions, {how_many} found again (congruence {values}){caveat}."
+
+
+def _named(pairs: pd.DataFrame) -> str:
+    ordered = sorted(pairs[["cluster", "other"]].to_numpy().tolist())
+    listed = [f"{a} and {b}" for a, b in ordered]
+    return "; ".join(listed[:3]) + (f"; or {count(len(listed) - 3, 'more pair')}" if len(listed) > 3 else "")
+
+
+def _confounds(run: NetworkResult) -> str:
+    suspects = [name for name in dict.fromkeys(run.clustering.associations.confound) if name]
+    return f" In the run they follow {some(suspects)}, and an artefact can replicate too." if suspects else ""
