@@ -131,6 +131,7 @@ CASES = {
     "ptn": [("text files of 4800 × 50", write_ptn, 812)],
     "stacks": [
         ("× 50 × 50 in one .npy", write_stack, 50_000, 50),
+        ("× 200 × 200 in one .npy", write_stack, 10_000, 200),
         ("× 400 × 400 in one .npy", write_stack, 1_000, 400),
     ],
     "images": [("images of 35 MB", write_images, n) for n in (10, 40)],

@@ -25,6 +25,7 @@ class Context:
     alone: bool = True  # Whether this is the only file, so that it may hold a whole cohort.
     earlier: ReadSettings | None = None
     repeats: str = "separate"
+    n_files: int = 1
 
 
 @dataclass(frozen=True)

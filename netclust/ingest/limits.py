@@ -1,5 +1,8 @@
 """Refusing work that is too large, before it starts."""
 
+import shutil
+import tempfile
+
 import psutil
 
 from ..errors import InputError
@@ -22,6 +25,14 @@ def require_subjects(n_subjects: int, name: str) -> None:
         raise InputError(
             f"{name} has {n_subjects:,} subjects, and the limit is {MAX_SUBJECTS:,}.\n"
             "Cluster a part of them, and assign the rest with `netclust predict`."
+        )
+
+
+def require_disk(n_bytes: float, name: str) -> None:
+    if n_bytes > (free := shutil.disk_usage(tempfile.gettempdir()).free):
+        raise InputError(
+            f"{name} needs {size_of(n_bytes)} in {tempfile.gettempdir()} while it is read, and "
+            f"{size_of(free)} is free.\nSet the environment variable TMPDIR to a folder on a larger disk."
         )
 
 

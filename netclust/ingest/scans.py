@@ -1,7 +1,5 @@
 """Reading every scan, in parallel, and reporting all the bad ones at once."""
 
-import shutil
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,7 +9,6 @@ import numpy as np
 
 from ..errors import InputError
 from ..parallel import Workers
-from ..wording import size_of
 from .arrays import Context, FileArray
 from .connectivity.batch import Batch
 from .connectivity.spool import IN_MEMORY, store
@@ -21,7 +18,7 @@ from .formats import IMAGES
 from .formats.objects import from_object
 from .layout.axes import as_stack
 from .layout.survey import Layout, settle, survey
-from .limits import require_memory, require_subjects
+from .limits import require_disk, require_memory, require_subjects
 from .options import require_effect
 from .pipelines.registry import read_scan, rules
 from .readings import Reading, Scan
@@ -52,7 +49,7 @@ def read_scans(
 ) -> tuple[list[Reading], list[str]]:
     """Each scan's connectivity, with the weights in `spool`; and the files that proved to be no scans."""
     require_subjects(len({scan.subject for scan in scans}), "The cohort")
-    context = replace(context, alone=len(scans) == 1)
+    context = replace(context, alone=len(scans) == 1, n_files=len(scans))
     order = sorted(range(len(scans)), key=lambda at: _archive_order(scans[at]))
     queue = [scans[at] for at in order]
     sample = _open_sample(queue, context)
@@ -151,12 +148,8 @@ def _require_room(sample: list[list[FileArray]], n_scans: int, layout: Layout) -
     first = sample[0][0]
     spooled = pairs * (8 if first.kind == "timeseries" else first.values.dtype.itemsize)
     require_memory(pairs / 4, "The cohort", "Use fewer subjects or a coarser atlas.")
-    if spooled > IN_MEMORY and spooled > (free := shutil.disk_usage(tempfile.gettempdir()).free):
-        raise InputError(
-            f"The cohort's weights need {size_of(spooled)} in {tempfile.gettempdir()} while they are read, "
-            f"and {size_of(free)} is free.\n"
-            "Set the environment variable TMPDIR to a folder on a larger disk."
-        )
+    if spooled > IN_MEMORY:
+        require_disk(spooled, "The cohort")
 
 
 def _batches(

@@ -1,5 +1,6 @@
 """Arrays and graphs, in files and in memory, and the way from weights to edges."""
 
+import h5py
 import networkx
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from netclust import InputError, NetclustWarning, load_connectomes
 from netclust.ingest import limits
 from netclust.ingest.connectivity import spool
 from netclust.ingest.connectivity import weights as connectivity
-from netclust.ingest.formats import npy
+from netclust.ingest.formats import matlab, npy
 
 
 @pytest.mark.parametrize("n", [5, 12])
@@ -39,6 +40,20 @@ def test_large_stacks_go_through_the_disk_in_batches(tmp_path, rng, monkeypatch,
     matrices = correlations(scans(rng, 30)).astype(">f4")
     np.save(tmp_path / "a.npy", np.moveaxis(matrices, 0, axis))
     assert_graphs(load(tmp_path / "a.npy"), strongest(matrices))
+
+
+@pytest.mark.parametrize("axis", [0, -1])
+@pytest.mark.parametrize("ending", ["npz", "mat"])
+def test_large_variables_are_read_in_slices(tmp_path, rng, monkeypatch, ending, axis):
+    monkeypatch.setattr(npy, "_UNPACKED_FROM", 1000)
+    monkeypatch.setattr(matlab, "_SLICED_FROM", 1000)
+    monkeypatch.setattr(connectivity, "BATCH_VALUES", 1000)
+    matrices = correlations(scans(rng, 30))
+    stack = np.asfortranarray(np.moveaxis(matrices, 0, axis))
+    np.savez_compressed(tmp_path / "a.npz", fc=stack, age=np.arange(30))
+    with h5py.File(tmp_path / "a.mat", "w", userblock_size=512) as file:
+        file["fc"] = stack.T
+    assert_graphs(load(tmp_path / f"a.{ending}"), strongest(matrices))
 
 
 VECTORS = {

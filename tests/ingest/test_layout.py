@@ -1,11 +1,14 @@
 """Orientation, subject axis and triangle: a guess is warned of, and what was settled is kept."""
 
+import warnings
+
 import numpy as np
 import pytest
 from ingest.cohorts import assert_graphs, correlations, graphs_of, load, said, scans, strongest, write_all
 from nilearn.connectome import ConnectivityMeasure, sym_matrix_to_vec
+from sklearn.pipeline import make_pipeline
 
-from netclust import InputError
+from netclust import InputError, NetclustWarning, NetworkMixture
 from netclust.ingest.formats.objects import as_samples
 
 
@@ -49,6 +52,18 @@ def test_new_vectors_fold_as_the_cohorts_did(rng, n_new):
     vectors = rng.random((8, 190))
     cohort = load(vectors, triangle="lower")
     assert_graphs(load(vectors[:n_new], like=cohort), cohort.adjacency[:n_new])
+
+
+@pytest.mark.parametrize("discard", [False, True])
+@pytest.mark.parametrize("kind", ["correlation", "partial correlation", "tangent"])
+def test_nilearns_measure_in_a_pipeline(rng, kind, discard):
+    series, options = scans(rng, 14, frames=80, regions=10), {"kind": kind, "standardize": "zscore_sample"}
+    measure = ConnectivityMeasure(vectorize=True, discard_diagonal=discard, **options)
+    model = NetworkMixture(chains=1, burn_in=5, draws=10, merge=False, n_jobs=1, random_state=0)
+    with warnings.catch_warnings(action="ignore", category=NetclustWarning):
+        pipeline = make_pipeline(measure, model).fit(series)
+        assert list(model.predict(measure.transform(series)[:1])) == list(pipeline.predict(series)[:1])
+    assert_graphs(model.result_.cohort, strongest(ConnectivityMeasure(**options).fit_transform(series)))
 
 
 def test_an_inferred_layout_is_kept(rng):

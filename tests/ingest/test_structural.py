@@ -119,3 +119,9 @@ def test_dsi_studio(tmp_path, counts, is_recent):
     cohort = load(tmp_path, select=None if is_recent else ".count.end", parcellation="AAL2")
     assert (cohort.subjects, cohort.regions, said(cohort)) == (("s0", "s1", "s2"), tuple(NAMES), "")
     assert_graphs(cohort, strongest(counts))
+
+
+@pytest.mark.parametrize("cut", [np.s_[1:], np.s_[:-1], np.s_[:, :-1]])
+def test_a_triangle_that_lacks_a_line_is_no_time_series(tmp_path, counts, cut):
+    with pytest.raises(InputError, match="looks like a connectivity matrix"):
+        load(write(tmp_path / "a.csv", as_text(np.triu(counts[0])[cut], ",")))

@@ -16,13 +16,13 @@ from .batch import Batch
 from .matrices import from_matrices
 from .series import RunShapes, from_series
 
+_BATCHES_A_PASS = 16
+
 
 def measure(stack: FileArray, name: str, context: Context, joined: RunShapes) -> Iterator[Batch]:
     """The connectivity of a settled stack, a few subjects at a time."""
-    size = max(1, BATCH_VALUES // max(1, int(np.prod(stack.shape[1:]))))
-    for start in range(0, stack.shape[0], size):
-        values = stack.take(start, start + size)
-        ids = stack.subjects and stack.subjects[start : start + size]
+    for start, values in _slices(stack):
+        ids = stack.subjects and stack.subjects[start : start + len(values)]
         about = replace(stack, values=None, header=None, index=None, comments=(), subjects=ids)
         names = [
             name if stack.shape[0] == 1 else f"Subject {start + at + 1} of {name}"
@@ -40,6 +40,19 @@ def measure(stack: FileArray, name: str, context: Context, joined: RunShapes) ->
                     values = triangles.with_whole_diagonal(values)
             _check_regions(about, values.shape[2], name)
             yield from_matrices(values, about, names, context.graph.weights)
+
+
+def _slices(stack: FileArray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each batch of subjects, with the position of its first.
+
+    Subjects on the last axis may be spread over the whole of a file, so many batches are taken in one pass.
+    """
+    size = max(1, BATCH_VALUES // max(1, int(np.prod(stack.shape[1:]))))
+    step = size * (_BATCHES_A_PASS if stack.subject_axis == "last" else 1)
+    for start in range(0, stack.shape[0], step):
+        values = stack.take(start, start + step)
+        for at in range(0, len(values), size):
+            yield start + at, values[at : at + size]
 
 
 def _check_regions(about: FileArray, n_regions: int, name: str) -> None:

@@ -14,6 +14,8 @@ from ..text.grid import Lines
 
 ENDINGS = (".edgelist", ".edges", ".ncol")
 _ATTRIBUTES = re.compile(r"\{(?:.*'weight': (?:np\.\w+\()?([^,})]+))?.*\}\s*$")  # As networkx writes them.
+_BARE_EDGE = re.compile(rb"\d+[ \t]\d+([ \t][-+.\de]+)?|\d+,\d+(,[-+.\de]+)?")
+_PLAIN = b"0123456789.+-e, \t\r\n"
 _NODE_TITLES = re.compile(
     r"(source|target|from|to|src|dst|node|roi|region|vertex|[ijuv])[_ ]?[12abij]?", re.I
 )
@@ -105,9 +107,11 @@ def _is_node_number(cell: str) -> bool:
 
 def looks_like_edges(lines: Lines, delimiter: str) -> bool:
     """Whether the lines hold two nodes, both numbered or both named, and at most one more number."""
+    if len(_cells(lines[len(lines) // 2][1], delimiter)) not in (2, 3):
+        return False
     rows = [_cells(line, delimiter) for _, line in lines[len(lines) // 2 :][:40]]
     rows = [row for row in rows if len(row) == len(rows[0])]
-    if len(rows[0]) not in (2, 3) or not all(_is_weight(cell) for row in rows for cell in row[2:]):
+    if not all(_is_weight(cell) for row in rows for cell in row[2:]):
         return False
     nodes = [cell for row in rows for cell in row[:2]]
     if all(map(_is_node_number, nodes)):
@@ -145,10 +149,8 @@ def without_titles(lines: Lines, delimiter: str, name: str) -> Lines:
 def read_edges(lines: Lines, delimiter: str, name: str, decimal: str | None) -> FileArray:
     last = _cells(lines[len(lines) // 2][1], delimiter)
     numbered = all(map(_is_node_number, last[:2]))
-    if numbered and decimal != "comma" and (plain := _plain(lines, delimiter)) is not None:
-        labels, ends = np.unique(plain[:, :2].astype(np.int64), return_inverse=True)
-        weights = plain[:, 2] if plain.shape[1] == 3 else np.ones(len(plain))
-        return from_edges(tuple(map(str, labels)), ends.reshape(-1, 2), weights, name, "implied")
+    if numbered and decimal != "comma" and (graph := _plain([line for _, line in lines], delimiter, name)):
+        return graph
     rows = [_cells(line, delimiter) for _, line in lines]
     decimal = decimal or cells.find_decimal((cell for row in rows for cell in row[2:]), name)
     pairs, values = [], []
@@ -178,15 +180,32 @@ def _is_title(row: list[str], numbered: bool) -> bool:
     return len(row) < 2 or not all(map(_is_weight, row[2:])) or (is_header and not row[0][-1].isdigit())
 
 
-def _plain(lines: Lines, delimiter: str) -> np.ndarray | None:
+def read_bare(data: bytes, name: str) -> FileArray | None:
+    """The graph of a file that holds nothing but numbered nodes and weights, without a look at each line."""
+    head = data[:1000].splitlines()[:5]
+    if len(head) < 5 or not all(_BARE_EDGE.fullmatch(line) for line in head) or data.translate(None, _PLAIN):
+        return None
+    dtype = float if b"." in data or b"e" in data else np.int64  # Counts are parsed much faster.
+    return _plain(data.decode().splitlines(), "," if b"," in head[0] else cells.SPACES, name, dtype)
+
+
+def _plain(lines: list[str], delimiter: str, name: str, dtype: type = float) -> FileArray | None:
     try:
-        table = np.loadtxt([line for _, line in lines], delimiter=delimiter.strip(" ") or None, ndmin=2)
+        table: np.ndarray = np.loadtxt(lines, dtype, delimiter=delimiter.strip(" ") or None, ndmin=2)
     except ValueError:
         return None
     if table.shape[1] not in (2, 3) or not np.isfinite(table).all():
         return None
-    nodes = table[:, :2]
-    return table if not (nodes % 1).any() and nodes.min() >= 0 and nodes.max() < 1e9 else None
+    nodes = table[:, :2].astype(np.int64)
+    if not np.array_equal(nodes, table[:, :2]) or nodes.min() < 0 or nodes.max() >= 1e9:
+        return None
+    if nodes.max() > nodes.size:
+        labels, ends = np.unique(nodes, return_inverse=True)
+    else:  # The same without sorting.
+        is_used = np.bincount(nodes.ravel()) > 0
+        labels, ends = np.flatnonzero(is_used), (is_used.cumsum() - 1)[nodes]
+    weights = table[:, 2] if table.shape[1] == 3 else np.ones(len(table))
+    return from_edges(tuple(map(str, labels.tolist())), ends.reshape(-1, 2), weights, name, "implied")
 
 
 def from_pairs(

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import IO, Any
 
 import h5py
@@ -17,14 +18,31 @@ from . import octave
 from .containers import choose, holds_subjects, with_names
 
 _DEEPEST = 6  # Cells and structs in one another.
+_SLICED_FROM = 2**28  # Bytes.
+
+
+@dataclass(frozen=True)
+class OnDisk:
+    """A large array of a version 7.3 file, which is read a slice at a time."""
+
+    path: Path
+    key: str
+    shape: tuple[int, ...]
+    dtype: np.dtype
+
+    def __getitem__(self, slices: Any) -> np.ndarray:
+        slices = slices if isinstance(slices, tuple) else (slices,)
+        with h5py.File(self.path) as file:
+            return file[self.key][(slices if ... in slices else (*slices, ...))[::-1]].T
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.asarray(self[...], dtype)
 
 
 def read_variables(source: Source) -> dict[str, Any]:
     """Each array or list of cells, under a name such as `results.fc` if it is in a struct."""
     with source.open() as stream:
-        require_memory(2 * stream.seek(0, 2), source.name)
-        stream.seek(0)
-        return dict(_flattened(_load(stream, source.name), ""))
+        return dict(_flattened(_load(stream, source), ""))
 
 
 def read(source: Source, context: Context) -> list[FileArray]:
@@ -52,8 +70,12 @@ def from_variables(variables: Mapping[str, Any], source: Source, context: Contex
     ]
 
 
-def _load(stream: IO[bytes], name: str) -> dict[str, Any]:
-    head = stream.read(520)
+def _load(stream: IO[bytes], source: Source) -> dict[str, Any]:
+    head, name = stream.read(520), source.name
+    if b"\x89HDF" in (head[:4], head[512:516]):
+        with h5py.File(stream) as file:
+            return _from_hdf5(file, source, _DEEPEST)
+    require_memory(2 * stream.seek(0, 2), name)
     stream.seek(0)
     if head.startswith(octave.MARK):
         return octave.read_variables(stream.read().decode(errors="replace"), name)
@@ -61,13 +83,10 @@ def _load(stream: IO[bytes], name: str) -> dict[str, Any]:
         raise InputError(f"{name} is in Octave's own binary format.\nSave it again with `save -v7`.")
     if re.fullmatch(rb"[-+.\d\seEINafn]+", head):  # From `save -ascii`.
         return {"values": np.loadtxt(stream)}
-    if b"\x89HDF" not in (head[:4], head[512:516]):
-        return io.loadmat(stream, simplify_cells=True)
-    with h5py.File(stream) as file:
-        return _from_hdf5(file, name, _DEEPEST)
+    return io.loadmat(stream, simplify_cells=True)
 
 
-def _from_hdf5(node: Any, name: str, depth: int) -> Any:
+def _from_hdf5(node: Any, source: Source, depth: int) -> Any:
     """Version 7.3 is HDF5 with the axes reversed, text as 16-bit codes, and cells as references."""
     if depth == 0 or node.attrs.get("MATLAB_empty"):
         return None
@@ -80,11 +99,14 @@ def _from_hdf5(node: Any, name: str, depth: int) -> Any:
             for key in node
             if not key.startswith("#") and isinstance(node.get(key, getlink=True), h5py.HardLink)
         )
-        return {key: _from_hdf5(node[key], name, depth - 1) for key in own}
-    require_memory(node.size * node.dtype.itemsize, name)
+        return {key: _from_hdf5(node[key], source, depth - 1) for key in own}
+    is_stack = node.dtype.kind in "biuf" and node.ndim in (2, 3) and 1 not in node.shape
+    if is_stack and source.is_plain_file and node.nbytes >= _SLICED_FROM:
+        return OnDisk(source.path, node.name, node.shape[::-1], node.dtype)
+    require_memory(node.nbytes, source.name)
     values = np.asarray(node[()]).T
     if h5py.check_ref_dtype(node.dtype):
-        return [_from_hdf5(node.file[reference], name, depth - 1) for reference in values.ravel()]
+        return [_from_hdf5(node.file[reference], source, depth - 1) for reference in values.ravel()]
     if node.attrs.get("MATLAB_class") in (b"char", "char"):
         return np.array(["".join(map(chr, row)) for row in np.atleast_2d(values)]).squeeze()[()]
     return values.squeeze()
@@ -122,4 +144,4 @@ def _shape(value: Any) -> tuple[int, ...] | None:
             if shapes and shapes[0] and all(s and len(s) == 2 for s in shapes)
             else None
         )
-    return value.shape if isinstance(value, np.ndarray) and value.dtype.kind in "biuf" else None
+    return value.shape if isinstance(value, np.ndarray | OnDisk) and value.dtype.kind in "biuf" else None

@@ -15,7 +15,11 @@ def read(source: Source, context: Context) -> list[FileArray]:
         from . import matlab
 
         return matlab.read(source, context)
-    text, notes = cells.decode(data, source.name, context.settings.encoding)
+    settings = context.settings
+    may_be_edges = settings.kind in (None, "edges") and not (settings.decimal or settings.encoding)
+    if may_be_edges and (graph := edges.read_bare(data, source.name)):
+        return [graph]
+    text, notes = cells.decode(data, source.name, settings.encoding)
     content = parse(cells.numbered_lines(text), source, context)
     if not "".join((*(content.header or ()), *(content.index or ()), *(content.regions or ()))).isascii():
         content = content.noting(*notes)
@@ -45,7 +49,7 @@ def parse(numbered: Lines, source: Source, context: Context, delimiter: str | No
         return edges.read_edges(
             edges.without_titles(lines, delimiter, source.name), delimiter, source.name, decimal
         )
-    content = read_grid(lines, comments, delimiter, source.name, decimal)
+    content = read_grid(lines, comments, delimiter, source.name, decimal, context.n_files)
     if kind is None:
         edges.require_no_edges(content, source.name)
     return replace(content, comments=tuple(comments))

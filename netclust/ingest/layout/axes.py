@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -258,7 +259,8 @@ def _unclear_axis(name: str, shape: Sequence[int]) -> InputError:
     )
 
 
-def names_regions(labels: Sequence[str] | None) -> bool:
+@lru_cache(maxsize=8)  # The files of a cohort have the same header.
+def names_regions(labels: tuple[str, ...] | None) -> bool:
     """Whether labels are more than a count of frames or their times."""
     if not labels or counts_up(labels):
         return False

@@ -30,13 +30,23 @@ def is_symmetric(values: np.ndarray) -> bool:
 
 
 def holds_matrix(values: np.ndarray) -> bool:
-    """Whether a table that is not square begins or ends with a symmetric block, as no time series does."""
+    """Whether a table that is not square begins or ends with a block that no time series has.
+
+    That is a symmetric one, or one that fills a single triangle.
+    """
     side = min(*values.shape, 30)
     corners = (values[:side, :side], values[-side:, -side:]) if side > 3 else ()
     blocks = (np.nan_to_num(corner.astype(float)) for corner in corners)
     return any(
-        len(np.unique(block)) > 1 and np.allclose(block, block.T, rtol=1e-6, atol=0) for block in blocks
+        (block.min() < block.max() and np.allclose(block, block.T, rtol=1e-6, atol=0))
+        or _is_triangle(block)
+        or _is_triangle(block.T)
+        for block in blocks
     )
+
+
+def _is_triangle(block: np.ndarray) -> bool:
+    return len(block) > 7 and not np.tril(block, -2).any() and np.count_nonzero(block) > block.size / 3
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:

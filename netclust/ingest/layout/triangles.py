@@ -153,7 +153,11 @@ def _are_definite(matrices: np.ndarray) -> np.ndarray:
     spread = np.sqrt(np.where(variances > 0, variances, 1))
     scaled = matrices / spread[:, :, None] / spread[:, None]
     passed = (variances >= 0).all(axis=1) & (abs(scaled) <= 1 + _ROUNDING).all(axis=(1, 2))
-    passed[passed] = np.linalg.eigvalsh(scaled[passed])[:, 0] > -_ROUNDING
+    for at in np.flatnonzero(passed):
+        try:
+            np.linalg.cholesky(scaled[at] + _ROUNDING * np.eye(len(scaled[at])))
+        except np.linalg.LinAlgError:
+            passed[at] = False
     return passed & variances.any(axis=1)
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import io
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -30,6 +31,7 @@ _TYPOGRAPHY = str.maketrans(
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:[{0} ']\d{{3}})+(?:[{1}]\d*)?"
 _GROUPS = {"point": re.compile(_GROUPED.format(",", ".")), "comma": re.compile(_GROUPED.format(".", ","))}
 _COMMA_NUMBER = re.compile(r"[+-]?[\d. ']*,\d+(?:[eE][+-]?\d+)?")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-][0-9]+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -58,7 +60,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, tu
         )
     text = tidy(text)
     if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
     return text.rstrip("\x1a"), notes
 
 
@@ -103,7 +105,7 @@ def split(line: str, delimiter: str) -> list[str]:
     if delimiter == SPACES:
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)] if '"' in line else line.split()
     if '"' not in line:
-        return [cell.strip() for cell in line.split(delimiter)]
+        return list(map(str.strip, line.split(delimiter)))
     return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
 
 
@@ -113,6 +115,8 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark."""
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return True
     return to_number(cell, "point") is not None or to_number(cell, "comma") is not None
 
 

@@ -13,7 +13,8 @@ from .header import MOST_TITLES, commented_header, find_header, padded, usual_ro
 
 Lines = list[tuple[int, str]]
 
-_COMPILED_FROM = 400_000  # Characters; below this, loading the compiled parser costs more than it saves.
+# Characters in a file, and in a cohort; below both, loading the compiled parser costs more than it saves.
+_COMPILED_FROM, _COMPILED_FROM_IN_ALL = 400_000, 10_000_000
 _EMPTY_FIRST_COLUMN = Notice(
     "An empty first column was taken for a margin, and the regions were counted from the second",
     "If it is a region without signal, write nan in it, or give the files a header.",
@@ -26,8 +27,13 @@ _INDEX_NAMES = re.compile(
 )
 
 
-def read_grid(lines: Lines, comments: list[str], delimiter: str, name: str, decimal: str | None) -> FileArray:
-    """The numbers of `lines`. `comments` are the `#` lines above them, one of which may be the header."""
+def read_grid(
+    lines: Lines, comments: list[str], delimiter: str, name: str, decimal: str | None, n_files: int = 1
+) -> FileArray:
+    """The numbers of `lines`. `comments` are the `#` lines above them, one of which may be the header.
+
+    `n_files` is the number of such files that are being read.
+    """
     sample = [cells.split(line, delimiter) for _, line in lines[len(lines) // 3 :: max(1, len(lines) // 5)]]
     sample = usual_rows(sample)
     width = len(sample[0])
@@ -50,7 +56,7 @@ def read_grid(lines: Lines, comments: list[str], delimiter: str, name: str, deci
     start, header = found.start, found.names
     if start == len(top):
         raise cells.NotNumbers(f"{name} does not begin with numbers.\nRemove it, or narrow --subjects.")
-    values, labels = parse_lines(lines[start:], delimiter, width, n_labels, name, decimal)
+    values, labels = parse_lines(lines[start:], delimiter, width, n_labels, name, decimal, n_files)
     cells.require_no_total(labels, name)
     first = top[start][1]
     if header is None and not labels and (matrix := _without_diagonal(values)) is not None:
@@ -88,11 +94,12 @@ def _is_text_column(sample: list[list[str]], at: int) -> bool:
 
 
 def parse_lines(
-    lines: Lines, delimiter: str, width: int, n_labels: int, name: str, decimal: str | None
+    lines: Lines, delimiter: str, width: int, n_labels: int, name: str, decimal: str | None, n_files: int = 1
 ) -> tuple[np.ndarray, list[str]]:
     """The numbers of lines with `width` cells, and the last of the `n_labels` cells that begin each."""
     texts = [line for _, line in lines]
-    if n_labels == 0 and decimal != "comma" and (values := _parse_plain(texts, width, delimiter)) is not None:
+    may_be_plain = n_labels == 0 and decimal != "comma"
+    if may_be_plain and (values := _parse_plain(texts, width, delimiter, n_files)) is not None:
         return values, []
     rows = [cells.split(line, delimiter) for line in texts]
     for (at, _), row in zip(lines, rows, strict=True):
@@ -116,8 +123,8 @@ def parse_lines(
     return values, [row[n_labels - 1] for row in rows] if n_labels else []
 
 
-def _parse_plain(lines: list[str], width: int, delimiter: str) -> np.ndarray | None:
-    if len(lines) * len(lines[0]) >= _COMPILED_FROM:
+def _parse_plain(lines: list[str], width: int, delimiter: str, n_files: int) -> np.ndarray | None:
+    if len(lines) * len(lines[0]) >= min(_COMPILED_FROM, _COMPILED_FROM_IN_ALL / n_files):
         from .numbers import parse_block
 
         if (values := parse_block(lines, width, delimiter)) is not None:
