@@ -26,8 +26,7 @@ def test_both_orders_hold_the_same_regions(name, first):
         ([str(at) for at in range(160)], "nilearn", "published"),
         ([f"V{at}" for at in range(1, 161)], "nilearn", "published"),
         ([str(at) for at in range(1, 161)], "published", "nilearn"),
-        ([f"Mean_{at}" for at in range(1, 161)], "published", "nilearn"),
-        ([f"ROI{at:03}" for at in range(2, 161)], "published", "nilearn"),
+        ([str(at) for at in range(2, 161)], "published", "nilearn"),
     ],
 )
 def test_the_order_is_stated_with_the_way_to_the_other(regions, taken, other):

@@ -72,3 +72,9 @@ def test_numbers_with_units_are_no_labels_unless_they_are_times(tmp_path):
         load(write(tmp_path / "a.csv", as_text(VALUES[:, 1:], ",", NAMES, [f"{x} mV" for x in VALUES[:, 0]])))
     times = [f"{0.5 * at} s" for at in range(60)]
     assert load(write(tmp_path / "a.csv", as_text(VALUES, ",", ["time", *NAMES], times))).n_regions == 12
+
+
+def test_rising_label_values_above_whole_numbers_are_a_header(tmp_path):
+    values = [2001 + 7 * at**2 for at in range(12)]
+    cohort = load(write(tmp_path / "a.txt", as_text((100 * VALUES + 9000).astype(int), " ", values)))
+    assert (cohort.regions, list(cohort.quality["frames"])) == (tuple(map(str, values)), [60])

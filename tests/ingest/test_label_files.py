@@ -76,6 +76,9 @@ NUMBERED = tuple(f"{part} {at}" for at, part in enumerate(PARTS * 2))
 ONLY_NAMES = {
     "conn atlas.txt": (lines("{name}", LONG), LONG),
     "numbered.txt": (lines("{name}", NUMBERED), NUMBERED),
+    "title.txt": (lines("{name}", SPACED, "Regions of the study\n\n"), SPACED),
+    "divisions.txt": (lines("{name}, upper division"), tuple(f"{name}, upper division" for name in NAMES)),
+    "places first.txt": (lines("{x} {y} {z} {name}", SPACED), SPACED),
     "row.csv": (",".join(SPACED), SPACED),
     "row.txt": (" ".join(NAMES), NAMES),
     "titled row.tsv": ("My regions\n" + "\t".join(SPACED), SPACED),
@@ -133,6 +136,7 @@ def test_conns_names_hold_networks_and_places(tmp_path, read):
         ("numbers.node", lines("{x} {y} {z} 1 2 {at}")),
         ("unnamed.node", lines("{x}\t{y}\t{z}\t{at}\t2\t-")),
         ("nodes.txt", lines("{x}\t{y}\t{z}\t1\t{at}\t{name}")),
+        ("spaced names.txt", lines("{name} {z} {y} {x}", SPACED, "name z y x\n")),
         ("three rows.txt", as_text(PLACES.T)),
         ("background.csv", lines("{at},{name},{x},{y},{z}", top="id,name,x,y,z\n0,None,,,\n")),
     ],

@@ -34,9 +34,8 @@ def match_participants(
     else:
         name, rows = str(table), read_rows(Source.at(table), settings.encoding)
     titles, columns = to_columns(rows, name, ID_NAME, presumed=True)
-    if titles is None:
-        first = some(column[0] for column in columns)
-        raise InputError(f"{name} begins with the values {first}.\nAdd a first line that names the columns.")
+    if titles is None:  # They may be numbers, such as years.
+        titles, columns = [column[0] for column in columns], [column[1:] for column in columns]
     texts = dict(zip(titles, columns, strict=True))
     title, matches = _best_column(texts, subjects, has_ids, name)
     if repeated := [

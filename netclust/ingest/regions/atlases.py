@@ -1,7 +1,6 @@
 """Atlases: label images, probabilistic maps, CIFTI files, and the coordinate sets that nilearn ships."""
 
 import os
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -27,7 +26,6 @@ _ORDERS = {
     "nilearn": "nilearn's order, by network",
 }
 _SET_NAMES = (*COORDINATE_SETS, *(f"{name}-{order}" for name in _IN_TWO_ORDERS for order in _ORDERS))
-_NUMBERED = re.compile(r"(?:roi|region|node|mean|nzmean|)[_ .-]?(\d+)", re.I)
 
 
 def is_atlas(value: Any) -> bool:
@@ -44,15 +42,14 @@ def _is_set(value: Any) -> bool:
 def choose_order(atlas: Any, regions: Sequence[str] | None) -> tuple[Any, list[Notice]]:
     """For a set that is in use in two orders, its name with an order, and a notice that says which.
 
-    `regions` are the names in the subjects' files, if they have any. Any other atlas is returned as it is.
+    `regions` are the names or label numbers in the subjects' files, if any. Other atlases pass as they are.
     """
     if not isinstance(atlas, str) or (name := atlas.lower()) not in _IN_TWO_ORDERS:
         return atlas, []
     listed = _coordinate_set(name).names
     if regions and not listed[0].isdecimal() and set(regions) <= set(listed):
         return name, []  # They are matched by name.
-    numbers = [int(found[1]) for region in regions or () if (found := _NUMBERED.fullmatch(region))]
-    if regions and len(numbers) == len(regions) and min(numbers) > 0:
+    if regions and all(region.isdecimal() and int(region) > 0 for region in regions):
         taken, other, reason = "published", "nilearn", "the files number their regions"
     else:
         taken, other, reason = "nilearn", "published", "the files do not give the regions' published numbers"

@@ -45,6 +45,12 @@ class Roles:
     aliases: tuple[tuple[str, ...], ...] | None
 
 
+def name_column(titles: Sequence[str]) -> int | None:
+    """The column whose title most surely says that it holds the names."""
+    found = (at for form in _NAMES[:-1] for at, title in enumerate(titles) if re.fullmatch(form, title, re.I))
+    return next(found, None)
+
+
 def find_roles(titles: list[str] | None, columns: list[list[str]], decimal: str, wants_coords: bool) -> Roles:
     """Go by the titles where they are known, and otherwise by what the columns hold."""
     numbers = [[cells.to_number(cell, decimal) for cell in column] for column in columns]

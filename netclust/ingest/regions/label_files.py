@@ -21,7 +21,7 @@ from ..text.header import Rows
 from ..text.tables import WORKBOOKS, frame_rows, read_rows, read_text, to_columns
 from .label_columns import KNOWN_TITLES, find_roles
 from .label_containers import BACKGROUND, json_rows, matlab_rows, xml_rows
-from .label_text import label_rows, node_rows
+from .label_text import coordinate_rows, label_rows, node_rows
 
 _CONN_NAME = re.compile(r"(?:networks\.)?(?:([^. ]+)\.)?.*\((-?\d+), ?(-?\d+), ?(-?\d+)\)")
 _NETWORK_IN_NAME = re.compile(r"(?:7|17)Networks_[LR]H_([A-Za-z]+)")
@@ -150,15 +150,10 @@ def _rows(source: Source, role: str, encoding: str | None) -> Rows:
         return node_rows(read_rows(source, encoding), has_names=role == "labels")
     if source.ending in WORKBOOKS:
         return read_rows(source)
-    if role == "coords" and not _CONN_NAME.fullmatch(_last_line(source, encoding)):
-        return read_rows(source, encoding)
-    return label_rows(
-        read_text(source, encoding), source.name, source.ending in (".csv", ".tsv"), KNOWN_TITLES
-    )
-
-
-def _last_line(source: Source, encoding: str | None) -> str:
-    return cells.decode(source.read(), source.name, encoding)[0].strip().rpartition("\n")[2]
+    text = read_text(source, encoding)
+    if role == "coords":
+        return coordinate_rows(text, source.name)
+    return label_rows(text, source.name, is_csv=source.ending == ".csv")
 
 
 def _upright(rows: Rows) -> Rows:

@@ -60,12 +60,12 @@ def find_header(
     known : pattern, optional
         Names that mark a row as the header, whatever stands above it.
     presumed : bool
-        Whether the first full row is the header of a table without numbers.
+        Whether a header is expected. Without numbers to tell by, it is then the first full row.
     spaced : bool
         Whether white space separates the cells, so that any title has several.
     """
     top, width = [row for _, row in rows], len(numeric)
-    if known and (at := _known_row(top, numeric, known)) is not None:
+    if known and (at := _known_row(top, numeric, known, presumed)) is not None:
         has_units = at + 1 < len(top) and _is_second_header(top[at + 1], numeric)
         return Header(top[at], at + 1 + has_units)
     if not any(numeric):
@@ -136,12 +136,14 @@ def _over_numbers(row: Row, numeric: Sequence[bool]) -> tuple[Row, Row]:
     return [cell for cell in own if cells.is_number(cell)], [cell for cell in own if not cells.is_value(cell)]
 
 
-def _known_row(top: list[Row], numeric: Sequence[bool], known: re.Pattern[str]) -> int | None:
+def _known_row(top: list[Row], numeric: Sequence[bool], known: re.Pattern[str], presumed: bool) -> int | None:
     """The fullest row with a known name, among the first such and the one below it."""
     marked = []
     for at, row in enumerate(top if len(numeric) > 1 else top[: _MOST_TITLES_OF_A_LIST + 1]):
         numbers, words = _over_numbers(row, numeric)
-        may_be_names = _fits(row, numeric) and (len(numbers) <= len(words) or not cells.is_number(row[0]))
+        may_be_names = _fits(row, numeric) and (
+            len(numbers) <= len(words) or (presumed and not cells.is_number(row[0]))
+        )
         if may_be_names and _filled(row) >= min(2, len(numeric) - 1) and any(map(known.fullmatch, row)):
             marked.append(at)
     near = [at for at in marked if at <= marked[0] + 1]

@@ -53,11 +53,13 @@ def read_rows(source: Source, encoding: str | None = None) -> Rows:
             Notice(message, "To use another, save it as a file of its own.").warn()
         return sheets[chosen]
     text = read_text(source, encoding)
-    lines = [line for _, line in content_lines(text, source.name)]
+    return split_rows(text, table_delimiter(text, source.name), source.name)
+
+
+def table_delimiter(text: str, name: str) -> str:
+    lines = [line for _, line in content_lines(text, name)]
     delimiter = cells.find_delimiter(lines[len(lines) // 4 :])
-    if delimiter == "," and _is_one_column_of_decimals(lines, source.name):
-        delimiter = ";"
-    return split_rows(text, delimiter, source.name)
+    return ";" if delimiter == "," and _is_one_column_of_decimals(lines, name) else delimiter
 
 
 def read_text(source: Source, encoding: str | None) -> str:
