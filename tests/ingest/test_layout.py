@@ -21,6 +21,12 @@ def test_a_guessed_orientation_is_warned_of(rng):
     assert_graphs(cohort, graphs_of(series))
 
 
+def test_a_network_that_the_rows_share_raises_a_doubt(rng):
+    series = rng.normal(size=(4, 40, 4)) @ rng.normal(size=(4, 90)) + rng.normal(size=(4, 40, 90))
+    assert "orientation=" in said(load(series.transpose(0, 2, 1)))
+    assert said(load(series[..., :20])) == ""
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_strong_pairs_of_neighbours_do_not_turn_the_triangle(seed):
     rng = np.random.default_rng(seed)

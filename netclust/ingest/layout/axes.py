@@ -167,6 +167,8 @@ def _may_be_cohort(content: FileArray, context: Context) -> bool:
     if not context.alone or content.subjects or context.settings.orientation or shape[0] == shape[1]:
         return False
     corner = np.asarray(content.values[:400, :400])
+    if evidence.holds_matrix(corner):
+        return False
     is_named = names_regions(content.header) and not names_regions(content.index)
     # Along a vectorised matrix neighbours may resemble each other too, so only the rows can show time.
     return not (is_named or set(shape) & set(context.expected) or evidence.is_time([corner]))

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 _LARGEST = 400  # Rows and columns that are looked at.
+_NEIGHBOURS = 5
 COUPLED = 1.25  # The `coupling` above which columns are correlated beyond chance.
 
 
@@ -88,6 +90,17 @@ def coupling(arrays: Sequence[np.ndarray]) -> float:
             squares = np.square(values.T @ values / len(values))[np.triu_indices(values.shape[1], 1)]
             ratios.append(squares.mean() * (len(values) - 1))
     return float(np.mean(ratios)) if ratios else 1.0
+
+
+def shared_pattern(arrays: Sequence[np.ndarray]) -> float:
+    """How alike the subjects are in which columns go together. Regions have such a pattern; frames do not.
+
+    Neighbouring columns are left out, as those of any smooth series go together.
+    """
+    scores = [values for values in map(_standardised, arrays[:8]) if values.shape[1] > 2 * _NEIGHBOURS]
+    far = [(one.T @ one)[np.triu_indices(one.shape[1], _NEIGHBOURS)] for one in scores]
+    alike = [np.corrcoef(a, b)[0, 1] for a, b in pairwise(far) if len(a) == len(b)]
+    return float(np.median(alike)) if alike else 0.0
 
 
 def is_network(arrays: Sequence[np.ndarray]) -> bool:

@@ -14,6 +14,7 @@ from .axes import LOOKED_AT, SHORT_SCAN, earlier_fold, folded, names_regions
 from .triangles import TRIANGLES, Fold
 
 COLUMNS, ROWS = "regions-in-columns", "regions-in-rows"
+_CLEAR_LEAD = 0.15  # In `shared_pattern`.
 _SETTLE = f"--orientation {COLUMNS} or --orientation {ROWS}"
 
 
@@ -92,10 +93,12 @@ def _find_orientation(
         "regions, which neither their shapes nor their values confirm",
         f"To settle it, say {_SETTLE}.",
     )
-    if convention == "producer" or (is_tall and (is_short or convention == "python")):
-        doubt = None
     if down > max(0.5, across) or heights_vary:
         return COLUMNS, None
+    is_usual = is_tall and (is_short or convention == "python")
+    lead_of_rows = evidence.shared_pattern(transposed) - evidence.shared_pattern(arrays)
+    if convention == "producer" or (is_usual and lead_of_rows < _CLEAR_LEAD):
+        doubt = None
     if across > 0.5:
         # Columns that vary smoothly may also be regions in the order of their places, as in simulations.
         is_network = evidence.is_network(transposed)
