@@ -71,6 +71,7 @@ def test_hcp_lifespan_volumes_beside_their_notes(tmp_path, rng):
     for subject, marks in (("HCD01_V1_MR", ["1_AP", "2_PA"]), ("HCD02_V1_MR", ["1a_AP", "1b_AP", "2a_PA"])):
         expected.append(joined(runs := scans(rng, len(marks))))
         write(tmp_path / subject / "release-notes" / "rfMRI_REST_fix.txt", "Read this first.\n")
+        write(tmp_path / subject / "T1w" / "xfms" / "acpc.mat", as_text(np.eye(4)))
         for mark, values in (*zip(marks, runs, strict=True), ("", expected[-1])):
             stem = f"{subject}/MNINonLinear/Results/rfMRI_REST{mark}/rfMRI_REST{mark}"
             save_volumes(tmp_path / f"{stem}_hp0_clean.nii.gz", values)

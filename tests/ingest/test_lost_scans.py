@@ -71,7 +71,7 @@ def test_a_run_that_has_only_another_form_is_named(tmp_path, rng):
 def test_a_subject_with_only_a_matrix_is_named(tmp_path, rng):
     write_all(tmp_path, scans(rng, 3), "ROISignals_S{}.txt")
     write_all(tmp_path, correlations(scans(rng)), "ROICorrelation_S{}.txt")
-    assert "left out: ROICorrelation_S4.txt" in said(load(tmp_path))
+    assert f"left out: {tmp_path / 'ROICorrelation_S4.txt'}" in said(load(tmp_path))
 
 
 @pytest.mark.parametrize(

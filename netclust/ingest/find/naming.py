@@ -55,7 +55,7 @@ def identify(files: Sequence[ScanFile]) -> tuple[list[ScanFile], list[Notice]]:
     identified = iter(_from_folders(plain) if _ids_are_in_folders(plain) else _from_stems(plain))
     files = _with_numbered_visits([file if file.subject else next(identified) for file in files])
     files, notices = _apart_by_folder(files)
-    subjects = dict.fromkeys(str(file.subject) for file in files)
+    subjects = dict.fromkeys(str(file.subject) for file in files if "task" not in file.entities)
     heads = Counter(filter(None, map(_before_last_word, subjects)))
     if len(twice := [head for head, times in heads.items() if times > 1]) > max(1, len(heads) / 2):
         notices.append(

@@ -112,6 +112,9 @@ def _prefer_products(selection: Selection, context: Context) -> None:
     """Take the product that is closest to what was asked for, where a pipeline wrote several."""
     if context.parcellation and context.parcellation.kind.startswith("surface"):
         selection.prefer(lambda file: file.product == "dense", "not a dense series, which the atlas is for")
+    known = [file for file in selection.files if file.subject or file.product in ("timeseries", "matrix")]
+    if context.parcellation and known and all(file.source.ending in IMAGES for file in known):
+        selection.prefer(lambda file: file.source.ending in IMAGES, "beside a pipeline's images")
     selection.prefer(lambda file: file.source.ending not in IMAGES, "an image beside parcellated data")
     if context.parcellation:
         selection.prefer(lambda file: file.product != "dense", "not a volume, which the atlas is for")

@@ -32,7 +32,7 @@ def unread_scans(candidates: Sequence[ScanFile], selection: Selection) -> Iterat
         if not is_read(file) and (file.product if file.subject else _kind_of(file) in companions)
     }
     if lost:
-        named = some((f"{source.parts[-1]} ({reasons[source.name]})" for source in lost.values()), 3)
+        named = some((f"{source.name} ({reasons[source.name]})" for source in lost.values()), 3)
         message = f"Some scans have only files of another kind than those read, and were left out: {named}."
         yield Notice(message, _SEE_TABLE)
 

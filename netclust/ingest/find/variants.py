@@ -2,7 +2,8 @@
 
 import shlex
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Mapping
+from fnmatch import fnmatchcase
 
 from ...errors import InputError, Notice
 from ...wording import some
@@ -38,8 +39,8 @@ def one_variant_each(selection: Selection, context: Context) -> None:
     selection.prefer(lambda file: file.source not in copies, "the same scan in another format")
 
 
-def _suggestion(variants: Collection[str]) -> str:
-    """Words that set the likeliest variant apart from the others. Lengths are never suggested."""
+def _suggestion(variants: Mapping[str, str]) -> str:
+    """Words that set the likeliest variant, with the name of its file, apart. Lengths are never suggested."""
     ranked = sorted(
         (variant for variant in variants if not no_strength(variant)),
         key=lambda variant: (not has_word("connectome|counts?|timeseries", variant), -len(variant), variant),
@@ -47,10 +48,15 @@ def _suggestion(variants: Collection[str]) -> str:
     for variant in ranked:
         words, others = variant.split("_"), [other for other in variants if other != variant]
         own = [word for word in words if not all(word in other.split("_") for other in others)]
-        for text in filter(None, ("*".join(own), f"{variant}." if variant else "")):
-            if not any(all(part in f"{other}." for part in text.split("*")) for other in others):
+        for text in filter(None, ("*".join(own), _end_of(variants[variant], words[-1]))):
+            if not any(fnmatchcase(variants[other], f"*{text}*") for other in others):
                 return f"as in --select {shlex.quote(text)}"
     return "with --select"
+
+
+def _end_of(filename: str, word: str) -> str:
+    """The name from its last `word` on, which tells sc.csv from sc_length.csv."""
+    return word and word + filename.rpartition(word)[2]
 
 
 def check_same_processing(selection: Selection) -> None:
