@@ -1,63 +1,127 @@
-"""Cohorts for the benchmarks: real scans, with or without planted groups, and a simulated continuum."""
+"""Cohorts made of real scans: with no groups, with gradients, families or repeats, or with planted groups."""
 
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
+from abide import Abide
+
+import netclust
+from netclust.clusters.features.choice import choose_features
+from netclust.clusters.features.matrix import Features
+from netclust.clusters.features.sample import Sample, draw_sample
+from netclust.clusters.membership import Membership, assign
+from netclust.clusters.search.decide import Decision, decide_by_gaps
+from netclust.parallel import Workers, on_one_blas_thread
+
+LARGE_SITE = 40
+_MODULE = 0.16  # of the regions
 
 
-class Scans:
-    """Real connectivity, from an .npz file whose `r` is (subjects, pairs) in `numpy.triu_indices` order."""
+@dataclass(frozen=True)
+class Cohort:
+    """Correlations (scans, regions, regions), participants columns, and keywords of `load_connectomes`."""
 
-    def __init__(self, path: Path) -> None:
-        pairs = np.load(path)["r"]
-        regions = round((1 + np.sqrt(1 + 8 * pairs.shape[1])) / 2)
-        half = np.zeros((len(pairs), regions, regions), np.float32)
-        half[:, *np.triu_indices(regions, 1)] = pairs
-        matrices = half + half.transpose(0, 2, 1) + np.eye(regions, dtype=np.float32)
-        # A region without signal in some scan has no correlation with any other.
-        usable = np.flatnonzero((np.isfinite(matrices).sum(2) > 1).all(0))
-        self.matrices = matrices[:, usable[:, None], usable]
+    matrices: np.ndarray
+    columns: dict[str, np.ndarray] = field(default_factory=dict)
+    options: dict[str, object] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.matrices)
 
-    def one_group(self, subjects: int, regions: int, rng: np.random.Generator) -> np.ndarray:
-        """Random subjects on random regions: (subjects, regions, regions)."""
-        who = rng.choice(len(self), subjects, replace=False)
-        where = rng.choice(self.matrices.shape[1], regions, replace=False)
-        return self.matrices[np.ix_(who, where, where)].astype(float)
+    def rows(self, rows: np.ndarray) -> "Cohort":
+        return Cohort(
+            self.matrices[rows], {name: each[rows] for name, each in self.columns.items()}, self.options
+        )
 
-    def three_groups(
-        self, subjects: int, regions: int, strength: float, rng: np.random.Generator
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Matrices and labels. 30% and 20% of the subjects each have a signal in 16% of the regions.
-
-        The matrices are those that adding the signal to standardised series would give; `strength` is its
-        standard deviation.
-        """
-        covariances = self.one_group(subjects, regions, rng)
-        labels = np.digitize(rng.permutation(subjects) / subjects, [0.5, 0.8])
-        width = round(0.16 * regions)
-        for group in (1, 2):
-            module = slice((group - 1) * width, group * width)
-            covariances[labels == group, module, module] += strength**2
-        spreads = np.sqrt(np.einsum("nii->ni", covariances))
-        return covariances / np.einsum("ni,nj->nij", spreads, spreads), labels
+    def read(self, like: netclust.Connectomes | None = None) -> netclust.Connectomes:
+        ids = [f"scan{row:04}" for row in range(len(self))]
+        table = pd.DataFrame({"participant_id": ids, **self.columns}) if self.columns else None
+        options = self.options if like is None else {"like": like}
+        return netclust.load_connectomes(self.matrices, ids=ids, participants=table, n_jobs=1, **options)
 
 
-def continuum(n: int, regions: int) -> np.ndarray:
-    """Binary graphs from correlations whose loadings vary smoothly from subject to subject."""
-    rng, upper = np.random.default_rng(0), np.triu_indices(regions, 1)
-    common, directions = rng.standard_normal((regions, 5)), rng.standard_normal((regions, 5, 12))
-    graphs = np.zeros((n, regions, regions), np.uint8)
-    for graph in graphs:
-        loadings = common + 0.2 * directions @ rng.standard_normal(12)
-        series = loadings @ rng.standard_normal((5, 150)) + 2 * rng.standard_normal((regions, 150))
-        weights = np.corrcoef(series)[upper]
-        graph[upper] = graph.T[upper] = weights > np.quantile(weights, 0.85)
-    return graphs
+def large_sites(abide: Abide) -> list[str]:
+    names, sizes = np.unique(abide.sites, return_counts=True)
+    return names[sizes >= LARGE_SITE].tolist()
 
 
-def print_table(header: list[str], rows: list[list[object]]) -> None:
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(map(str, row)), "|", flush=True)
+def draw(abide: Abide, site: str | None, subjects: int, regions: int, rng: np.random.Generator) -> Cohort:
+    """Random subjects on random regions: of one `site`, or of all with the sites adjusted for."""
+    who = rng.permutation(np.flatnonzero((abide.sites == site) | (site is None)))[:subjects]
+    where = rng.permutation(abide.matrices.shape[1])[:regions]
+    matrices = abide.matrices[np.ix_(who, where, where)].astype(float)
+    return Cohort(matrices) if site else Cohort(matrices, {"site": abide.sites[who]}, {"adjust": "site"})
+
+
+def with_signals(cohort: Cohort, strengths: np.ndarray) -> Cohort:
+    """As if a series were added to a module of regions, for each column of `strengths` (scans, modules).
+
+    A strength is the added series' standard deviation, relative to the region's own.
+    """
+    covariances, width = cohort.matrices.copy(), max(2, round(_MODULE * cohort.matrices.shape[1]))
+    for number, strength in enumerate(strengths.T):
+        module = slice(number * width, (number + 1) * width)
+        covariances[:, module, module] += strength[:, None, None] ** 2
+    spreads = np.sqrt(covariances.diagonal(0, 1, 2))
+    return replace(cohort, matrices=covariances / spreads[:, :, None] / spreads[:, None])
+
+
+def with_gradient(cohort: Cohort, law: str, rng: np.random.Generator) -> Cohort:
+    shape = (len(cohort), 1)
+    strengths = {
+        "none": np.zeros(shape),
+        "uniform": rng.uniform(0, 1, shape),
+        "steep": rng.uniform(0, 1.5, shape),
+        "skewed": rng.exponential(0.35, shape),
+    }
+    return with_signals(cohort, strengths[law])
+
+
+def with_groups(cohort: Cohort, strength: float, rng: np.random.Generator) -> tuple[Cohort, np.ndarray]:
+    """Groups of 50%, 30% and 20%, and their labels. The two smaller each have a signal of their own."""
+    labels = np.digitize(rng.permutation(len(cohort)) / len(cohort), [0.5, 0.8])
+    return with_signals(cohort, strength * np.eye(3)[labels, 1:]), labels
+
+
+def as_families(cohort: Cohort, rng: np.random.Generator) -> tuple[Cohort, np.ndarray]:
+    """Families of two to five, and their names. A member is its own scan mixed with one that they share."""
+    families = np.repeat(np.arange(len(cohort)), rng.integers(2, 6, len(cohort)))
+    families = families[np.arange(1, len(families) + 1) + families < len(cohort)]
+    shared = rng.uniform(0.2, 0.5)
+    matrices = shared * cohort.matrices[-1 - families] + (1 - shared) * cohort.matrices[: len(families)]
+    return Cohort(matrices), np.char.add("family", families.astype(str))
+
+
+def rescanned(cohort: Cohort, rng: np.random.Generator, frames: int = 250) -> tuple[Cohort, np.ndarray]:
+    """Two to five noisy scans of each subject, and whose each is."""
+    persons = np.repeat(np.arange(len(cohort)), rng.integers(2, 6, len(cohort)))
+    values, vectors = np.linalg.eigh(cohort.matrices)
+    roots = vectors * np.sqrt(values.clip(0))[:, None]
+    scans = [np.corrcoef(root @ rng.standard_normal((len(root), frames))) for root in roots[persons]]
+    return Cohort(np.array(scans)), np.char.add("person", persons.astype(str))
+
+
+def curved_gradient(subjects: int, regions: int, rng: np.random.Generator, frames: int = 1200) -> Cohort:
+    """Simulated, with little noise: one set of modules fades into another."""
+    first, second = (np.eye(4)[rng.permutation(regions) % 4] for _ in range(2))
+    loadings = (1.5 * (first + share * (second - first)) for share in rng.random(subjects))
+    series = (
+        each @ rng.standard_normal((4, frames)) + rng.standard_normal((regions, frames)) for each in loadings
+    )
+    return Cohort(np.array([np.corrcoef(each) for each in series]))
+
+
+def search(
+    cohort: netclust.Connectomes, seed: int, features: str = "auto"
+) -> tuple[Sample, Decision, Membership]:
+    """The steps of a run that decide the clusters of real scans, without the mixture and the evidence."""
+
+    def steps() -> tuple[Sample, Decision, Membership]:
+        workers = Workers(1)
+        chosen = Features.of(cohort, choose_features(cohort, features).kind, workers)
+        sample = draw_sample(chosen, np.random.default_rng(seed))
+        decision = decide_by_gaps(sample.points.space, np.random.SeedSequence(seed), workers)
+        return sample, decision, assign(sample, decision)
+
+    return on_one_blas_thread(steps)

@@ -1,139 +1,189 @@
 """How often netclust is wrong about subgroups. Each study prints a Markdown table.
 
-    python benchmarks/subgroups.py STUDY correlations.npz
-
-The file holds real scans of one population; see `subgroup_cohorts.Scans`. Chains are short.
+python benchmarks/subgroups.py STUDY FOLDER
 """
 
 import argparse
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
+from abide import HELP, Abide, load_abide
 from scipy.optimize import linear_sum_assignment
-from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import adjusted_rand_score, confusion_matrix
-from sklearn.model_selection import cross_val_predict
-from subgroup_cohorts import Scans, print_table
+from subgroup_cohorts import (
+    Cohort,
+    as_families,
+    curved_gradient,
+    draw,
+    large_sites,
+    rescanned,
+    search,
+    with_gradient,
+    with_groups,
+)
+from tables import print_table
 
 import netclust
+from netclust.clusters.predict import place, probabilities_of
+from netclust.clusters.search import border
+from netclust.parallel import Workers
+
+LAWS = ("none", "uniform", "steep", "skewed")
 
 
-def fit(data, seed: int, **options) -> netclust.NetworkMixture:
-    model = netclust.NetworkMixture(chains=1, burn_in=10, draws=10, random_state=seed, n_jobs=1)
-    return model.fit(netclust.load_connectomes(data, **options))
+def log_uniform(least: int, most: int, rng: np.random.Generator) -> int:
+    return round(np.exp(rng.uniform(np.log(least), np.log(most))))
 
 
-def false_alarms(scans: Scans) -> None:
-    """100 cohorts with no planted groups, log-uniform in size. Every fourth has a fixed threshold."""
+def one_group(abide: Abide, seed: int) -> tuple[str, Cohort]:
+    """Odd seeds draw from all sites, adjusted, and even ones from one. The gradients take turns."""
+    rng, law = np.random.default_rng(seed), LAWS[seed // 2 % len(LAWS)]
+    site = None if seed % 2 else rng.choice(abide.sites[np.isin(abide.sites, large_sites(abide))])
+    most = (abide.sites == site).sum() if site else len(abide.sites)
+    cohort = draw(abide, site, log_uniform(25 if site else 40, most, rng), int(rng.integers(30, 101)), rng)
+    return f"{'One site' if site else 'Sites adjusted'}, gradient: {law}", with_gradient(cohort, law, rng)
+
+
+def count_alarms(cohorts: Iterator[tuple[str, Cohort]]) -> None:
     results = []
-    for seed, subjects in enumerate(np.geomspace(30, len(scans), 100).round().astype(int)):
-        rng = np.random.default_rng(seed)
-        rule = {"threshold": 0.5, "absolute": True} if seed % 4 == 0 else {}
-        found = fit(scans.one_group(subjects, int(rng.integers(30, 101)), rng), seed, **rule).result_
-        gap, share = (
-            found.clustering.gaps.gap.min(),
-            (found.clustering.smallest_detectable or np.nan) / subjects,
-        )
-        results.append((subjects, found.components.n_components, found.clustering.n_clusters, gap, share))
-    table = pd.DataFrame(results, columns=["subjects", "components", "clusters", "gap", "share"])
-    rows = [
-        [
-            f"{part.subjects.min()}–{part.subjects.max()}",
-            len(part),
-            f"{part.components.median():.0f}",
-            (part.clusters > 1).sum(),
-            f"{part.gap.max():.1f}",
-            f"{part.share.median():.0%}",
-        ]
-        for _, part in table.groupby(table.index // 25)
-    ]
-    header = ["Subjects", "Cohorts", "Components (median)", "More than one cluster", "Largest gap"]
-    print_table([*header, "Smallest detectable (median)"], rows)
-
-
-def detection(scans: Scans) -> None:
-    """Where the planted groups are lost, beside a classifier that is given the labels."""
-    rows = []
-    for subjects, strengths in ((len(scans), (0.4, 0.5, 0.55, 0.6)), (100, (0.5, 0.6, 0.7, 0.8))):
-        for strength in strengths:
-            clusters, ours, supervised = [], [], []
-            for seed in range(3):
-                matrices, truth = scans.three_groups(subjects, 50, strength, np.random.default_rng(seed))
-                model = fit(matrices, seed)
-                guessed = cross_val_predict(
-                    LogisticRegression(C=0.1, max_iter=300), model.cohort_.edges(), truth
-                )
-                clusters.append(str(model.n_clusters_))
-                ours.append(adjusted_rand_score(truth, model.labels_))
-                supervised.append(adjusted_rand_score(truth, guessed))
-            rows.append(
-                [
-                    subjects,
-                    strength,
-                    ", ".join(clusters),
-                    f"{np.mean(ours):.2f}",
-                    f"{np.mean(supervised):.2f}",
-                ]
-            )
-    print_table(["Subjects", "Strength", "Clusters found", "ARI, netclust", "ARI, supervised"], rows)
-
-
-def prediction(scans: Scans) -> None:
-    """A quarter of each planted cohort is held out, and probabilities are set against the truth."""
-    rows, claims = [], []
-    for strength, cohorts in ((0.6, 6), (0.7, 4), (1.0, 2)):
-        scores = []
-        for seed in range(cohorts):
-            matrices, truth = scans.three_groups(len(scans), 50, strength, np.random.default_rng(200 + seed))
-            new = np.arange(len(truth)) % 4 == 0
-            model = fit(matrices[~new], seed)
-            predicted = model.predict_proba(matrices[new])
-            scores.append(adjusted_rand_score(truth[new], predicted.argmax(1)))
-            if model.n_clusters_ == 3:
-                meaning = linear_sum_assignment(-confusion_matrix(model.labels_, truth[~new]))[1]
-                for who, chances, true in (
-                    ("cohort", model.probabilities_, truth[~new]),
-                    ("new", predicted, truth[new]),
-                ):
-                    right = meaning[chances.argmax(1)] == true
-                    claims.append(pd.DataFrame({"who": who, "probability": chances.max(1), "right": right}))
-        rows.append([strength, cohorts, f"{np.mean(scores):.3f}", f"{min(scores):.3f}"])
-    print_table(["Strength", "Cohorts", "Held-out ARI, mean", "Lowest"], rows)
-    table = pd.concat(claims, ignore_index=True)
-    bands = pd.cut(
-        table.probability, [0, 0.8, 0.95, 0.99, 1], labels=["to 0.8", "0.8–0.95", "0.95–0.99", "above"]
+    for seed, (kind, cohort) in enumerate(cohorts):
+        read = cohort.read()
+        results.append((kind, len(read), len(search(read, seed)[1].groups) > 1))
+    table = pd.DataFrame(results, columns=["kind", "scans", "alarm"])
+    rows = (
+        [kind, f"{part.scans.min()}–{part.scans.max()}", len(part), part.alarm.sum()]
+        for kind, part in [*table.groupby("kind"), ("All", table)]
     )
-    rows = [
+    print_table(["Cohorts", "Scans", "Number", "More than one cluster"], rows)
+
+
+def false_alarms(abide: Abide, first: int) -> None:
+    """200 cohorts of one group."""
+    count_alarms(one_group(abide, seed) for seed in range(first, first + 200))
+
+
+def designs(abide: Abide, first: int) -> None:
+    """140 cohorts of one group, with families, repeated scans or a reference."""
+
+    def cohorts(seed: int) -> Iterator[tuple[str, Cohort]]:
+        rng = np.random.default_rng(seed)
+
+        def people(least: int, most: int, site: str | None = "NYU") -> Cohort:
+            return draw(abide, site, log_uniform(least, most, rng), int(rng.integers(30, 101)), rng)
+
+        related, families = as_families(people(60, 172), rng)
+        yield "Families, named", Cohort(related.matrices, {"family": families}, {"related": "family"})
+        yield "Families, not named", as_families(people(60, 172), rng)[0]
+        yield "Repeats, not named", rescanned(people(12, 60), rng)[0]
+        for repeats in ("separate", "average", "within"):
+            scans, persons = rescanned(people(12, 60), rng)
+            options = {"person": "person", "repeats": repeats}
+            yield f"Repeats, `{repeats}`", Cohort(scans.matrices, {"person": persons}, options)
+        study = people(300, 871, None)
+        sites = pd.Series(study.columns["site"])
+        study = study.rows(sites.groupby(sites).transform("size").to_numpy() >= 12)
+        sites = pd.Series(study.columns["site"])
+        role = np.where(sites.groupby(sites).cumcount() % 3, "patient", "control")
+        options = {**study.options, "where": "role=patient", "reference": "role=control"}
+        yield "Sites adjusted on controls", Cohort(study.matrices, {**study.columns, "role": role}, options)
+
+    count_alarms(each for seed in range(first, first + 20) for each in cohorts(seed))
+
+
+def checks(abide: Abide, first: int) -> None:
+    """Cohorts of one group that are divided when a check of the border is left out."""
+    seeds = range(first, first + 10)
+    rngs = [np.random.default_rng(seed) for seed in seeds]
+    kinds = {
+        "Real scans, skewed": [with_gradient(draw(abide, None, 400, 50, rng), "skewed", rng) for rng in rngs],
+        "Curved gradient": [curved_gradient(200, 30, rng) for rng in rngs],
+    }
+
+    def alarms(cohorts: list[netclust.Connectomes]) -> int:
+        return sum(
+            len(search(cohort, seed)[1].groups) > 1 for seed, cohort in zip(seeds, cohorts, strict=True)
+        )
+
+    rows = []
+    for kind, cohorts in kinds.items():
+        read = [cohort.read() for cohort in cohorts]
+        rows.append([kind, len(read), alarms(read)])
+        for check in ("has_valley", "stands_out"):
+            with mock.patch.object(border, check, return_value=True):
+                rows[-1].append(alarms(read))
+    print_table(["Cohorts", "Number", "Divided", "Without `no valley`", "Without `gradient`"], rows)
+
+
+def detection(abide: Abide, first: int) -> None:
+    """The mean adjusted Rand index of three cohorts with planted groups, on either kind of features."""
+    strengths = (0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.8)
+
+    def agreement(site: str | None, subjects: int, strength: float, features: str, seed: int) -> float:
+        rng = np.random.default_rng(seed)
+        cohort, truth = with_groups(draw(abide, site, subjects, 50, rng), strength, rng)
+        return adjusted_rand_score(truth, search(cohort.read(), seed, features)[2].labels)
+
+    def row(site: str | None, subjects: int, features: str) -> list[object]:
+        seeds = range(first, first + 3)
+        means = [
+            np.mean([agreement(site, subjects, each, features, seed) for seed in seeds]) for each in strengths
+        ]
+        return [
+            f"{subjects}, {'one site' if site else 'sites adjusted'}",
+            features,
+            *(f"{x:.2f}" for x in means),
+        ]
+
+    sizes = [(None, len(abide.sites)), (None, 300), ("NYU", 60)]
+    rows = (row(*size, features) for size in sizes for features in ("tangent", "edges"))
+    print_table(["Subjects", "Features", *strengths], rows)
+
+
+def calibration(abide: Abide, first: int) -> None:
+    """Probabilities against the truth, for groups that are only just found. A quarter is held out."""
+    claims, kinds = [], [(None, 871, 0.3), (None, 400, 0.35), ("NYU", 172, 0.37)]
+    for seed in range(first, first + 30):
+        rng, (site, subjects, strength) = np.random.default_rng(seed), kinds[seed % len(kinds)]
+        cohort, truth = with_groups(draw(abide, site, subjects, 50, rng), strength, rng)
+        sites = pd.Series(cohort.columns.get("site", np.zeros(len(cohort))))
+        new = sites.groupby(sites).cumcount().to_numpy() % 4 == 3
+        known = cohort.rows(~new).read()
+        found = search(known, seed)[2]
+        if found.labels.max() != 2:
+            continue
+        features = found.feature_map.features_of(cohort.rows(new).read(like=known), Workers(1))
+        scores = place(found.feature_map, features, found.classifier.weights, None).scores
+        meaning = linear_sum_assignment(-confusion_matrix(found.labels, truth[~new]))[1]
+        for who, chances, true in (
+            ("Clustered", found.probabilities, truth[~new]),
+            ("New", probabilities_of(found.classifier, scores), truth[new]),
+        ):
+            right = meaning[chances.argmax(1)] == true
+            claims.append(pd.DataFrame({"who": who, "probability": chances.max(1), "right": right}))
+    table = pd.concat(claims, ignore_index=True)
+    names = ["to 0.8", "0.8–0.95", "0.95–0.99", "above 0.99"]
+    bands = pd.cut(table.probability, [0, 0.8, 0.95, 0.99, 1], labels=names)
+    rows = (
         [who, band, len(part), f"{part.probability.mean():.3f}", f"{part.right.mean():.3f}"]
         for (who, band), part in table.groupby(["who", bands], observed=True)
-    ]
-    print()
+    )
     print_table(["Subjects", "Probability", "Count", "Mean probability", "Share right"], rows)
 
 
-def site(scans: Scans) -> None:
-    """The planted groups are three sites, before and after adjusting for them."""
-    rows = []
-    for subjects, strength in ((100, 1.0), (300, 0.7), (300, 1.0), (len(scans), 0.7), (len(scans), 1.0)):
-        matrices, sites = scans.three_groups(subjects, 50, strength, np.random.default_rng(subjects))
-        ids = [f"sub-{row:03}" for row in range(subjects)]
-        table = pd.DataFrame({"participant_id": ids, "site": np.array(list("ABC"))[sites]})
-        row = [subjects, strength]
-        for adjust in (None, ["site"]):
-            model = fit(matrices, 0, ids=ids, participants=table, adjust=adjust)
-            row += [model.n_clusters_, "yes" if "site" in set(model.associations_.confound) else "no"]
-        rows.append(row)
-    print_table(["Subjects", "Strength", "Clusters", "Site named", "Clusters, adjusted", "Site named"], rows)
-
-
-STUDIES = {"false-alarms": false_alarms, "detection": detection, "prediction": prediction, "site": site}
+STUDIES = {
+    study.__name__.replace("_", "-"): study
+    for study in (false_alarms, designs, checks, detection, calibration)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("study", choices=STUDIES)
-    parser.add_argument("correlations", type=Path)
+    parser.add_argument("folder", type=Path, help=HELP)
+    parser.add_argument("--seed", type=int, default=0, help="the first cohort's")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", netclust.NetclustWarning)
-    STUDIES[arguments.study](Scans(arguments.correlations))
+    STUDIES[arguments.study](load_abide(arguments.folder), arguments.seed)

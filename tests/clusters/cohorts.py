@@ -66,14 +66,15 @@ def spectral_fit(cohort, labels):
     return ComponentFit(-1.0, vectors[:, :, -2:], values[:, -2:])
 
 
+def components_of(edges, labels=None):
+    """`labels` default to two chains' worth of patches, as the mixture gives on a continuum."""
+    rng, count = np.random.default_rng(0), max(1, min(8, len(edges) // 6))
+    chains = [patches(edges.astype(np.float32), count, rng) for _ in range(2)] if labels is None else [labels]
+    return summarise_partitions(posterior_of(np.array(chains)[:, None]))
+
+
 def cluster(edges, components=None, merge=True, jobs=1, **fields):
-    """`components` default to two chains' worth of patches, as the mixture gives on a continuum."""
-    cohort, rng = as_cohort(edges, **fields), np.random.default_rng(0)
-    if components is None:
-        chains = [patches(edges.astype(np.float32), max(1, min(8, len(edges) // 6)), rng) for _ in range(2)]
-    else:
-        chains = [components]
-    found = summarise_partitions(posterior_of(np.array(chains)[:, None]))
+    cohort, found = as_cohort(edges, **fields), components_of(edges, components)
     fit = spectral_fit(cohort, found.labels)
     return find_clusters(cohort, found, fit, merge=merge, seed=0, workers=Workers(jobs))
 

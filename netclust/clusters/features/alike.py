@@ -3,6 +3,9 @@
 Both show in the precision matrix between subjects, which says how well all others predict each one.
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import ndtri
 
@@ -10,11 +13,11 @@ from ..limits import SMALLEST_CLUSTER
 from .space import FeatureSpace
 
 _MAD_TO_SD = 1.4826
-_LEAST_LINK = 4.5  # robust standard deviations of the partial correlations
-_CHANCE_LINKS = 0.05  # expected in a cohort of strangers
-_ISOLATION = 2.0
-_FEW_SETS = 0.03  # a subject
-_CLEAR = 1.5
+_LEAST_LINK, _FAINT_LINK = 4.5, 1.5  # robust standard deviations of the partial correlations
+_ISOLATION, _FAINT_ISOLATION = 2.0, 1.3
+_CHANCE_SETS = 0.05  # expected of each size in a cohort of strangers
+_MANY_RELATED = 0.1  # of the cohort
+_MARGIN = 1.5
 
 
 def precision_of(space: FeatureSpace) -> np.ndarray:
@@ -43,36 +46,67 @@ def lone_scans(precision: np.ndarray, apart: np.ndarray) -> np.ndarray:
     return lone if len(lone) <= max(SMALLEST_CLUSTER - 1, len(novelty) / 100) else lone[:0]
 
 
+class _Candidate(NamedTuple):
+    """Links are in robust standard deviations. `joining` is the mean link between the set's two parts."""
+
+    members: np.ndarray
+    joining: float
+    inside: float
+    outside: float
+
+    def is_sure(self, subjects: int, margin: float = 1.0) -> bool:
+        """Whether its links together are beyond any that so many strangers would have."""
+        size = len(self.members)
+        least = max(_LEAST_LINK, -ndtri(_CHANCE_SETS / math.comb(subjects, size)))
+        is_strong = self.inside * math.sqrt(math.comb(size, 2)) > margin * least
+        return is_strong and self.joining > _FAINT_LINK and self.inside > _ISOLATION * self.outside
+
+    def is_likely(self) -> bool:
+        is_strong = (
+            self.joining > _FAINT_LINK and self.inside * math.sqrt(math.comb(len(self.members), 2)) > 3
+        )
+        return is_strong and self.inside > _FAINT_ISOLATION * self.outside
+
+
 def alike_sets(precision: np.ndarray, largest: int) -> list[np.ndarray]:
     """Sets of at most `largest` subjects who predict one another far better than strangers do.
 
-    Links are joined from the strongest down. A set must also be twice as close within as any outsider is
-    to it, which a part of a larger group is not.
+    A link is the partial correlation of two subjects. A set must also be much closer within than any
+    outsider is to it, which a part of a larger group is not. Where many sets are sure, the cohort is made
+    of families, and likely sets count too: missing one costs a false cluster, and a wrong one only a few
+    subjects. Where few are, more is asked, since real links have heavier tails than Gaussian ones.
     """
-    scale = np.sqrt(np.diag(precision))
-    partial = -precision / scale / scale[:, None]
-    first, second = np.triu_indices(len(partial), 1)
-    links = partial[first, second]
-    usual = np.median(links)
-    spread = _MAD_TO_SD * np.median(np.abs(links - usual))
-    least = spread * max(_LEAST_LINK, -ndtri(_CHANCE_LINKS / len(links)))
-    strong = np.flatnonzero(links > usual + least)
-    np.fill_diagonal(partial, 0)
+    subjects, candidates = len(precision), _candidates(precision, largest)
+    sure = _outermost([each for each in candidates if each.is_sure(subjects)])
+    if sum(map(len, sure)) > _MANY_RELATED * subjects and len(sure) > 1:
+        return _outermost([each for each in candidates if each.is_sure(subjects) or each.is_likely()])
+    return _outermost([each for each in candidates if each.is_sure(subjects, _MARGIN)])
 
-    joined, accepted = np.arange(len(partial)), np.arange(len(partial))
-    for link in strong[np.argsort(-links[strong], kind="stable")]:
-        a, b = joined[first[link]], joined[second[link]]
-        if a == b:
-            continue
-        joined[joined == b] = a
-        inside = joined == a
-        size = inside.sum()
-        if size <= largest and size < len(partial):
-            closeness = partial[inside].sum(0)
-            if closeness[inside].min() / (size - 1) > _ISOLATION * closeness[~inside].max() / size:
-                accepted[inside] = a
-    sets = [np.flatnonzero(accepted == name) for name in np.flatnonzero(np.bincount(accepted) > 1)]
-    if len(sets) > _FEW_SETS * len(partial):
-        return sets
-    # Real links have heavier tails than Gaussian ones, and a few faint pairs make no cluster.
-    return [each for each in sets if len(each) > 2 or partial[each[0], each[1]] > usual + _CLEAR * least]
+
+def _candidates(precision: np.ndarray, largest: int) -> list[_Candidate]:
+    """The small nodes of the average-linkage tree, each after its parts."""
+    from scipy.cluster.hierarchy import linkage
+
+    scale, upper = np.sqrt(np.diag(precision)), np.triu_indices(len(precision), 1)
+    links = -precision / scale / scale[:, None]
+    links -= np.median(links[upper])
+    links /= max(_MAD_TO_SD * np.median(np.abs(links[upper])), 1e-6)
+    np.fill_diagonal(links, 0)
+    top, found = links.max(), []
+    nodes: list[list[int]] = [[row] for row in range(len(links))]
+    for first, second, height, size in linkage(top - links[upper], "average"):
+        nodes.append(sorted(nodes[int(first)] + nodes[int(second)]) if size <= largest else [])
+        if members := nodes[-1]:
+            closeness = links[members].mean(0)
+            inside, outside = closeness[members].sum() / (size - 1), np.delete(closeness, members).max()
+            found.append(_Candidate(np.array(members), top - height, inside, outside))
+    return found
+
+
+def _outermost(candidates: list[_Candidate]) -> list[np.ndarray]:
+    sets, taken = [], set[int]()
+    for members in (each.members for each in reversed(candidates)):
+        if taken.isdisjoint(members.tolist()):
+            sets.append(members)
+            taken.update(members.tolist())
+    return sorted(sets, key=min)
