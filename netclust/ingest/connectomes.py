@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..errors import InputError, Notice
 from ..wording import count
+from .limits import BATCH_VALUES
 from .preprocessing import Atlas, Preprocessing, to_partial
 from .settings import ReadSettings
 
@@ -118,12 +119,18 @@ class Connectomes:
         """
         if self.weights is None:
             raise InputError(f"The cohort has no weights: {self.preprocessing.weights_reason}.")
-        weights, steps = self.weights[rows], self.preprocessing
-        if steps.has_partial_edges:
-            weights = to_partial(np.atleast_2d(weights))[0].reshape(weights.shape)
-        if steps.adjustment is not None and self._covariates is not None:
-            weights = steps.adjustment.apply(weights, self._covariates[rows])
-        return weights.astype(np.float32, copy=False)
+        steps, covariates = self.preprocessing, self._covariates
+        if not steps.has_partial_edges and (steps.adjustment is None or covariates is None):
+            return self.weights[rows]
+        chosen, n_pairs = np.arange(len(self))[rows], self.weights.shape[1]
+        adjusted, step = np.empty((chosen.size, n_pairs), np.float32), max(1, BATCH_VALUES // n_pairs)
+        for start in range(0, chosen.size, step):
+            batch = np.ravel(chosen)[start : start + step]
+            weights = to_partial(self.weights[batch])[0] if steps.has_partial_edges else self.weights[batch]
+            if steps.adjustment is not None and covariates is not None:
+                weights = steps.adjustment.apply(weights, covariates[batch])
+            adjusted[start : start + step] = weights
+        return adjusted.reshape(*chosen.shape, n_pairs)
 
     def blocks(self) -> np.ndarray | None:
         """(n,) numbers from 0, shared by the scans of a person and the members of a family; or None."""

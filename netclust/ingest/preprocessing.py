@@ -10,12 +10,20 @@ from .settings import GraphSettings, ReadSettings, StudyDesign
 
 SERIES = ("time series", "images")  # The sources from which netclust computes correlations itself.
 _LARGEST_R = 1 - 1e-7  # Fisher's z of ±1 is infinite.
+_PIECE = 2**13
 
 
 def to_linear(weights: np.ndarray, fisher: bool) -> np.ndarray:
     """Weights on the scale on which they are averaged and regressed: Fisher's z for correlations."""
-    weights = weights.astype(float)
-    return np.arctanh(np.clip(weights, -_LARGEST_R, _LARGEST_R)) if fisher else weights
+    linear = weights.astype(float, order="C")
+    if fisher:
+        # The logarithm is vectorised on more processors than arctanh is, and pieces stay in the cache.
+        flat = linear.reshape(-1)
+        for start in range(0, flat.size, _PIECE):
+            r = flat[start : start + _PIECE]
+            np.clip(r, -_LARGEST_R, _LARGEST_R, out=r)
+            np.multiply(np.log((1 + r) / (1 - r)), 0.5, out=r)
+    return linear
 
 
 def to_partial(correlations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -96,8 +104,9 @@ class Adjustment:
 
     def apply(self, weights: np.ndarray, covariates: np.ndarray) -> np.ndarray:
         """The (m, P) weights without the effects of the (m, terms) covariates."""
-        adjusted = to_linear(weights, self.fisher) - covariates @ self.slopes
-        return np.tanh(adjusted) if self.fisher else np.where(weights == 0, 0, adjusted)
+        adjusted = to_linear(weights, self.fisher)
+        adjusted -= covariates @ self.slopes
+        return np.tanh(adjusted, out=adjusted) if self.fisher else np.where(weights == 0, 0, adjusted)
 
 
 @dataclass(frozen=True, eq=False)

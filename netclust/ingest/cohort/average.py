@@ -1,6 +1,5 @@
 """One row for each person, from that person's scans."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -35,11 +34,13 @@ def average_scans(cohort: Connectomes) -> tuple[Connectomes, list[Notice]]:
         weights, fisher = allocate_weights(len(groups), cohort.weights.shape[1]), steps.scale == "correlation"
         for person, rows in enumerate(groups):
             linear = to_linear(cohort.weights[rows], fisher)
-            mean = np.nansum(linear, axis=0) / np.isfinite(linear).sum(axis=0)
+            mean = linear.sum(axis=0) / len(rows)
+            if np.isnan(mean).any():  # A new subject's scan may lack a region.
+                mean = np.nansum(linear, axis=0) / np.isfinite(linear).sum(axis=0)
             weights[person] = np.tanh(mean) if fisher else mean
     covariates = cohort.covariates()
     if covariates is not None:  # The regression is linear, so the mean scan has the mean design.
-        covariates = np.array([covariates[rows].mean(axis=0) for rows in groups])
+        covariates = pd.DataFrame(covariates).groupby(codes).mean().to_numpy()
     table, notices = (None, []) if cohort.participants is None else _variables(cohort.participants, codes)
     people = replace(
         cohort,
@@ -47,7 +48,7 @@ def average_scans(cohort: Connectomes) -> tuple[Connectomes, list[Notice]]:
         subjects=tuple(persons),
         persons=tuple(persons),
         families=None if cohort.families is None else tuple(cohort.families[row] for row in firsts),
-        quality=_quality(cohort.quality, codes).assign(subject=list(persons)),
+        quality=_quality(cohort.quality, codes, groups).assign(subject=list(persons)),
         participants=table,
         weights=weights,
         _covariates=covariates,
@@ -77,15 +78,16 @@ def _variables(table: pd.DataFrame, codes: np.ndarray) -> tuple[pd.DataFrame, li
     return people, [Notice(message, "To keep one scan's values, choose that scan with --where.")]
 
 
-def _quality(quality: pd.DataFrame, codes: np.ndarray) -> pd.DataFrame:
-    def joined(texts: Iterable[str], mark: str) -> str:
-        return mark.join(dict.fromkeys(part for text in texts if text for part in text.split(mark)))
+def _quality(quality: pd.DataFrame, codes: np.ndarray, groups: list[np.ndarray]) -> pd.DataFrame:
+    def joined(column: str, mark: str) -> list[str]:
+        parts = [text.split(mark) if text else [] for text in quality[column].tolist()]
+        return [mark.join(dict.fromkeys(part for row in rows for part in parts[row])) for rows in groups]
 
     by_person = quality.groupby(codes)
     return by_person.first().assign(
         frames=by_person["frames"].sum(min_count=1),
         runs=by_person["runs"].sum(),
-        regions_without_signal=by_person["regions_without_signal"].agg(joined, ", "),
-        file=by_person["file"].agg(joined, "; "),
+        regions_without_signal=joined("regions_without_signal", ", "),
+        file=joined("file", "; "),
         scans=by_person.size(),
     )
