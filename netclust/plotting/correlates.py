@@ -10,11 +10,18 @@ from matplotlib.ticker import MaxNLocator
 
 from .chart import set_title
 from .dimensions import DimensionChart
-from .style import INK, MUTED, SLATE, p_value, printable
+from .style import COLOURS, INK, MUTED, SLATE, p_value, printable
 from .subjects import MOST_VECTOR_POINTS, point_area
 from .tiled_figure import COLUMN
 
 MOST_LEVELS = 20
+FEWEST_IN_STEP, MOST_STEPS = 15, 8  # For the line of medians.
+
+
+def variable_name(test: dict[str, Any]) -> str:
+    """The variable of a row of `Correlates.table`, with what it measures if its name does not say."""
+    name, measures = str(test["variable"]), test["measures"]
+    return f"{name} ({measures})" if measures and measures not in name.lower() else name
 
 
 class Correlates(DimensionChart):
@@ -33,7 +40,9 @@ class Correlates(DimensionChart):
 
     @cached_property
     def tests(self) -> list[dict[Any, Any]]:
-        """The findings on reproducible dimensions: each one's strongest, then its second, and so on."""
+        """The findings on reproducible dimensions, strongest first, but with each variable's best before any
+        of its others. All measures of one thing, such as head motion, count as one variable.
+        """
         correlates, names = self.data.fit.correlates, self.dimensions.names
         if correlates is None:
             return []
@@ -41,11 +50,11 @@ class Correlates(DimensionChart):
         found = found[found["target"].isin([names[k] for k in np.flatnonzero(self.dimensions.reproducible)])]
         found = found.assign(index=found["target"].map(names.index))
         found = found.sort_values("explained", ascending=False, kind="stable")
-        found = found.assign(turn=found.groupby("target").cumcount())
-        return found.sort_values(["turn", "index"]).to_dict("records")
+        turns = found.groupby(found["measures"].where(found["measures"] != "", found["variable"])).cumcount()
+        return found.iloc[np.argsort(turns.to_numpy(), kind="stable")].to_dict("records")
 
     def panels(self) -> list[Any]:
-        return sorted(self.tests[: self.per_page], key=lambda test: (test["index"], test["turn"]))
+        return self.tests[: self.per_page]
 
     def _points(self, test: dict[str, Any]) -> pd.DataFrame:
         values = self.data.variable(test["variable"], test["source"])
@@ -72,7 +81,13 @@ class Correlates(DimensionChart):
             x, y = points["value"].to_numpy(float), points["score"].to_numpy()
             style: dict[str, Any] = {"ms": point_area(len(x)) ** 0.5, "mew": 0, "color": SLATE, "alpha": 0.45}
             axes.plot(x, y, "o", rasterized=len(x) > MOST_VECTOR_POINTS, **style)
-            axes.set(xlabel=printable(panel["variable"], 44), ylabel=label)
+            if len(x) >= 2 * FEWEST_IN_STEP:
+                steps = np.array_split(
+                    np.argsort(x, kind="stable"), min(len(x) // FEWEST_IN_STEP, MOST_STEPS)
+                )
+                medians = np.array([(np.median(x[step]), np.median(y[step])) for step in steps])
+                axes.plot(*medians.T, "o-", color=COLOURS[5], ms=2.5, lw=1.3)
+            axes.set(xlabel=printable(variable_name(panel), 44), ylabel=label)
             axes.locator_params(nbins=5)
             axes.ticklabel_format(scilimits=(-4, 6))
         else:
@@ -108,10 +123,12 @@ class Correlates(DimensionChart):
             "standard deviations."
         )
         if any(test["kind"] == "numeric" for test in self.panels()):
-            text += f" A point is a {self.data.unit}."
+            text += f" A point is a {self.data.unit}, and a line joins the medians of equal shares of them."
         if any(test["kind"] != "numeric" for test in self.panels()):
             text += (
                 " A box holds the middle half of a category and its line the middle 90%, with the median "
                 f"marked, for the {MOST_LEVELS} largest categories at most."
             )
+        if self.data.cohort.preprocessing.adjusted_for:
+            text += " The scores are adjusted, and the variables are shown as given."
         return text + " Going together does not show that one causes the other."

@@ -12,12 +12,13 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..dimensions.records import END_SHARE, Dimensions
+from ..dimensions.reproducibility import REPRODUCIBLE
 from ..wording import some
 from .chart import Chart, NumberedChart, set_title
 from .contrasts import FREQUENCY, Quantity
 from .matrices import MatrixChart, describe_scale, scale_of
 from .networks import EdgeChart
-from .style import FAINT, FILL, SLATE
+from .style import FAINT, FILL, MUTED, SLATE
 from .tiled_figure import COLUMN
 
 ENDS = ("low", "high")
@@ -77,14 +78,16 @@ class Shares(DimensionChart):
             axes.legend(handles=key, loc="upper right", ncols=2, borderpad=0, handlelength=0.9)
             set_title(axes, "Share of the variation", f"between {self.data.unit}s")
         else:
-            axes.set(ylim=(0, 1.12), yticks=[0, 0.5, 1])
+            axes.axhline(REPRODUCIBLE, color=MUTED, lw=0.7, ls=(0, (3, 2)), zorder=0)
+            axes.set(ylim=(0, 1.12), yticks=[0, REPRODUCIBLE, 1])
             set_title(axes, "Reproducibility", "agreement between halves of the cohort; 1 is perfect")
 
     def describe(self) -> str:
         return (
             "A dimension is a pattern of connections that rise and fall together, and on which every "
             f"{self.data.unit} has a score. Its share is how much of all variation it holds. It is "
-            "reproducible if two halves of the cohort, each taken alone, give much the same pattern."
+            "reproducible if two halves of the cohort, each taken alone, give much the same pattern: the "
+            "dashed line marks what is needed."
         )
 
 

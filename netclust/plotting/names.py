@@ -10,8 +10,12 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Affine2D
 
 from .style import INK, printable
 
@@ -32,6 +36,13 @@ def _font(family: tuple[str, ...], size: float, italic: bool) -> FontProperties:
 def _width(text: str, family: tuple[str, ...], italic: bool) -> float:
     """In font sizes."""
     return text_to_path.get_text_width_height_descent(text, _font(family, 1, italic), ismath=False)[0]
+
+
+@lru_cache(maxsize=5_000)
+def _outline(text: str, family: tuple[str, ...], italic: bool) -> Path:
+    """The letters as curves, in font sizes."""
+    vertices, codes = text_to_path.get_text_path(_font(family, 1, italic), text, ismath=False)
+    return Path(np.reshape(vertices, (-1, 2)) / text_to_path.FONT_SCALE, codes if len(codes) else None)
 
 
 def text_width(text: str) -> float:
@@ -102,6 +113,8 @@ class Names(Artist):
         )
         fonts = [_font(self._family, size, italic) for italic in (False, True)]
         height, context = renderer.get_canvas_width_height()[1], renderer.new_gc()
+        context.set_linewidth(0)
+        context.set_snap(False)
         renderer.open_group("names")
         places = transform.transform([name[:2] for name in self.entries]).tolist()
         for (x, y), name in zip(places, self.entries, strict=True):
@@ -109,8 +122,13 @@ class Names(Artist):
             back, down = width * _ANCHORS[name.ha], _HALF_HEIGHT * size * per_point
             cos, sin = math.cos(math.radians(name.rotation)), math.sin(math.radians(name.rotation))
             x, y = x - back * cos + down * sin, y - back * sin - down * cos
-            context.set_foreground(name.colour)
-            y = height - y if renderer.flipy() else y
-            renderer.draw_text(context, x, y, name.text, fonts[name.italic], name.rotation % 360)
+            if isinstance(renderer, RendererAgg):  # Pixels need no text, and curves are made only once.
+                place = Affine2D().scale(size * per_point).rotate_deg(name.rotation).translate(x, y)
+                outline = _outline(name.text, self._family, name.italic)
+                renderer.draw_path(context, outline, place, to_rgba(name.colour))
+            else:
+                context.set_foreground(name.colour)
+                y = height - y if renderer.flipy() else y
+                renderer.draw_text(context, x, y, name.text, fonts[name.italic], name.rotation % 360)
         renderer.close_group("names")
         context.restore()

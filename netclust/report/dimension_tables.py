@@ -7,10 +7,11 @@ import numpy as np
 
 from ..clusters.limits import GAP_FLOOR
 from ..dimensions.records import CONNECTOME, LEVEL
+from ..plotting.correlates import variable_name
 from ..plotting.dimensions import standing
 from ..plotting.plot_data import PlotData
 from ..wording import some
-from .findings import MOST_NAMED, followed, variable_name
+from .findings import MOST_NAMED, followed, one_for_each_topic
 from .tables import MOST_ROWS, Table, chance, number
 
 
@@ -28,7 +29,7 @@ def dimension_table(data: PlotData) -> Table:
             regions = data.regions[np.argsort(-shares, kind="stable")[:MOST_NAMED]]
             row += [
                 "; ".join(regions),
-                some(map(_described, followed(data, index)), MOST_NAMED) or "no variable",
+                some(map(_described, one_for_each_topic(followed(data, index))), MOST_NAMED) or "no variable",
             ]
         else:
             row += ["–", "–"]
@@ -39,6 +40,8 @@ def dimension_table(data: PlotData) -> Table:
 
 def _described(test: dict[str, Any]) -> str:
     notes = [f"{test['effect_name']} = {number(test['effect'])}".replace(" ", "\N{NO-BREAK SPACE}")]
+    if test["measures"]:
+        notes.insert(0, test["measures"])
     if test["higher"]:
         notes.append(f"higher in {test['higher']}")
     return f"{test['variable']} ({', '.join(notes)})"

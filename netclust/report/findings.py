@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..clusters.limits import GAP_FLOOR
+from ..dimensions.finding import FOLLOWS
 from ..dimensions.records import CONNECTOME, LEVEL
 from ..plotting.plot_data import PlotData
 from ..wording import count, some
@@ -31,8 +32,18 @@ def headline(data: PlotData) -> str:
             f", which follow {some(suspects)}" if suspects else ""
         )
     text = f"No separate {data.group}s found in {who}"
-    sound = 0 if data.dimensions is None else int(data.dimensions.reproducible.sum())
-    return f"{text}; they differ along {count(sound, 'reproducible dimension')}" if sound else text
+    sound = [] if data.dimensions is None else np.flatnonzero(data.dimensions.reproducible)
+    if not len(sound):
+        return text
+    text += f"; they differ along {count(len(sound), 'reproducible dimension')}"
+    if sound[0] == 0 and (tests := followed(data, 0)) and tests[0]["explained"] >= FOLLOWS:
+        text += f", {'and the first' if len(sound) > 1 else 'which'} follows {topic(_foremost(tests))}"
+    return text
+
+
+def _foremost(tests: list[dict[Any, Any]]) -> dict[Any, Any]:
+    """The strongest test, unless the dimension also follows a confound: a reader must hear of that first."""
+    return next((test for test in tests if test["measures"] and test["explained"] >= FOLLOWS), tests[0])
 
 
 def answers(data: PlotData) -> list[Finding]:
@@ -56,10 +67,9 @@ def _subgroups(data: PlotData) -> Finding:
         if clustering.smallest_detectable is None:
             detail = "That says little: nothing shows that this cohort would have revealed one."
         else:
-            planted = f" with {clustering.planted}" if clustering.planted else ""
             detail = (
-                f"No gap divides the {data.unit}s. When a {data.group}{planted} was planted as a test, it "
-                f"was found from {count(clustering.smallest_detectable, data.unit)} up."
+                f"No gap divides the {data.unit}s. A small or faint {data.group} could have been missed: the "
+                "paragraph below says how small."
             )
         return Finding(question, "None found", [detail], "clusters")
     sizes = [f"{size:,}" for size in data.sizes]
@@ -87,9 +97,8 @@ def _dimensions(data: PlotData) -> Finding:
     details = [f"Each is a pattern of connections that {data.unit}s have more or less of."]
     for index in sound:
         if (tests := followed(data, index)) and len(details) <= MOST_NAMED:
-            details.append(
-                f"Dimension {index + 1} goes {closeness(tests[0])} with {variable_name(tests[0])}."
-            )
+            test = _foremost(tests)
+            details.append(f"Dimension {index + 1} goes {closeness(test)} with {topic(test)}.")
     return Finding(question, count(len(sound), "reproducible dimension"), details, "dimensions")
 
 
@@ -108,7 +117,7 @@ def _variables(data: PlotData) -> Finding:
         return Finding(question, "Nothing found" if tested else "Nothing tested", details, "correlates")
     whole = table[(table["target"] == CONNECTOME) & table["variable"].isin(found["variable"])]
     ranked = whole.sort_values("effect", ascending=False).to_dict("records")
-    details = [f"{some(map(variable_name, ranked), 2 * MOST_NAMED - 1)}."]
+    details = [f"Strongest first: {some(map(topic, one_for_each_topic(ranked)), 2 * MOST_NAMED)}."]
     overlapping = [
         test["variable"] for test in ranked if test["p_adjusted"] <= LEVEL and test["gap"] < GAP_FLOOR
     ]
@@ -136,6 +145,13 @@ def closeness(test: dict[str, Any]) -> str:
     return "closely" if size >= 0.5 else "moderately" if size >= 0.3 else "weakly"
 
 
-def variable_name(test: dict[str, Any]) -> str:
-    name, measures = str(test["variable"]), test["measures"]
-    return f"{name} ({measures})" if measures and measures not in name.lower() else name
+def topic(test: dict[str, Any]) -> str:
+    """What a variable stands for. Several columns may all measure head motion."""
+    return str(test["measures"] or test["variable"])
+
+
+def one_for_each_topic(tests: list[dict[Any, Any]]) -> list[dict[Any, Any]]:
+    firsts: dict[str, dict[Any, Any]] = {}
+    for test in tests:
+        firsts.setdefault(topic(test), test)
+    return list(firsts.values())

@@ -53,12 +53,15 @@ def compose_page(
     layers = [chart for name in LAYERS if name in figures and isinstance(chart := charts[name], EdgeChart)]
     if layers:
         script_data["viewer"] = viewer_data(data, layers)
-    kept = [*data.cohort.notices, *data.fit.clustering.notices] if data.is_network else []
+    on_input = list(data.cohort.notices) if data.is_network else []
+    on_clusters = data.fit.clustering.notices if data.is_network else ()
+    notices = dict.fromkeys([*result.notices, *on_clusters, *failures])
     return template("network.html" if data.is_network else "table.html").render(
         data=data,
         result=result,
         basis=data.fit.clustering.basis if data.is_network else "model",
-        notices=list(dict.fromkeys([*result.notices, *kept, *failures])),
+        notices=[notice for notice in notices if notice not in on_input],
+        input_notices=on_input,
         figures=figures,
         left_out=_left_out(figures),
         script_data=script_data,

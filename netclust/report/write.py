@@ -22,7 +22,7 @@ from .pictures import Picture, Rendering, pages, render
 
 logger = logging.getLogger("netclust")
 
-MOST_PAGES_ALONE = 30  # For fewer, starting other processes costs about what they save.
+MOST_PAGES_ALONE = 12  # For fewer, starting other processes costs about what they save.
 MOST_PROCESSES = 4
 
 Job = tuple[Chart, str]  # With the stem of one of its pages.

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, Bbox
@@ -37,12 +38,23 @@ CASES = {
 }
 
 
-class TextRecorder(RendererAgg):
+class TextRecorder(RendererBase):
     """Notes the rectangle of each line of text instead of drawing anything."""
 
     def __init__(self, figure):
-        super().__init__(*figure.bbox.size, DPI)
-        self.lines = []
+        super().__init__()
+        self.width, self.height = figure.bbox.size
+        self.lines, ruler = [], RendererAgg(1, 1, DPI)
+        self.get_text_width_height_descent = ruler.get_text_width_height_descent
+        self.points_to_pixels = ruler.points_to_pixels
+
+    def get_canvas_width_height(self):
+        return self.width, self.height
+
+    def ignore(self, *arguments, **options):
+        pass
+
+    draw_path = draw_markers = draw_path_collection = draw_quad_mesh = draw_image = ignore
 
     def draw_text(self, gc, x, y, s, prop, angle, ismath=False, mtext=None):
         if s.strip():
