@@ -34,6 +34,7 @@ __all__ = [
     "plot_reference",
     "plot_reference_matrices",
     "plot_reference_networks",
+    "plot_replication",
     "plot_scores",
     "plot_traces",
     "plot_weight_difference_matrices",

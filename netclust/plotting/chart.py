@@ -23,25 +23,19 @@ from .tiled_figure import COLUMN, Grid, TiledFigure, draw_scale
 AxesLike = Axes | Sequence[Axes] | np.ndarray | None
 
 
-class Chart(ABC):
-    """One kind of figure, bound to a result. To add one, subclass this and list it in `catalogue.CHARTS`."""
+class BaseChart(ABC):
+    """One kind of figure, bound to what it shows."""
 
     name: ClassVar[str]  # Of its files.
     title: ClassVar[str]
-    networks_only: ClassVar[bool] = True
     per_page: ClassVar[int] = 6  # Panels in one file.
     title_height: ClassVar[float | None] = None  # Inches, for panels that hold their labels inside.
 
-    def __init__(self, data: PlotData, rule: EdgeRule | None = None) -> None:
-        self.data, self.rule = data, rule or EdgeRule()
+    def __init__(self, simulated: bool) -> None:
+        self.simulated = simulated
 
     def missing(self) -> str:
-        """Why this result has no such figure, and how to get one; empty if it has."""
-        if self.networks_only and not self.data.is_network:
-            return "It shows networks, and this is a fit to a table."
-        return self.lacking()
-
-    def lacking(self) -> str:
+        """Why there is no such figure, and how to get one; empty if there is."""
         return ""
 
     def is_informative(self) -> bool:
@@ -85,17 +79,15 @@ class Chart(ABC):
 
     @property
     def caption(self) -> str:
-        return self.describe() + (" The cohort is simulated." if self.data.simulated else "")
+        return self.describe() + (" The cohort is simulated." if self.simulated else "")
 
     @property
     def heading(self) -> str:
-        if self.data.n_clusters > 1:
-            return self.title
-        return self.title.replace("Each cluster", "The cohort").replace("each cluster", "the cohort")
+        return self.title
 
     @property
     def stamp(self) -> str:
-        return "Simulated data" if self.data.simulated else ""
+        return "Simulated data" if self.simulated else ""
 
     def figure(self, axes: AxesLike = None, panels: Sequence[Any] | None = None) -> Figure:
         """Draw `panels` (all by default) on a new figure, or each on one of the user's `axes`."""
@@ -138,6 +130,30 @@ class Chart(ABC):
             label = f"{self.scale_label}\n{textwrap.fill(self.note(), 56)}".strip()
             draw_scale(given[0].figure, scale, label, **where)
         return given[0].figure.figure  # The root, also from a subfigure.
+
+
+class Chart(BaseChart):
+    """A figure of a fit. To add one, subclass this and list it in `catalogue.CHARTS`."""
+
+    networks_only: ClassVar[bool] = True
+
+    def __init__(self, data: PlotData, rule: EdgeRule | None = None) -> None:
+        super().__init__(data.simulated)
+        self.data, self.rule = data, rule or EdgeRule()
+
+    def missing(self) -> str:
+        if self.networks_only and not self.data.is_network:
+            return "It shows networks, and this is a fit to a table."
+        return self.lacking()
+
+    def lacking(self) -> str:
+        return ""
+
+    @property
+    def heading(self) -> str:
+        if self.data.n_clusters > 1:
+            return self.title
+        return self.title.replace("Each cluster", "The cohort").replace("each cluster", "the cohort")
 
 
 class NumberedChart(Chart):

@@ -79,6 +79,32 @@ def stack_histograms(
     axes.set_ylim(bottom=0)
 
 
+def draw_scores(axes: Axes, table: pd.DataFrame, pair: tuple[int, int]) -> str:
+    """Draw the histogram of a `pair` of clusters from a table like `Clustering.scores`; return its title."""
+    cluster, other = pair
+    rows = table[(table["cluster"] == cluster) & (table["other"] == other)]
+    scores, sides = rows["score"].to_numpy(), rows["side"].to_numpy()
+    wanted = max(2 * math.sqrt(len(scores)), 2 * np.ptp(scores))  # At least two a standard deviation.
+    bins = np.histogram_bin_edges(scores, int(np.clip(wanted, 12, 80)))
+    counts = np.array([np.histogram(scores[sides == side], bins)[0] for side in (0, 1)])
+    if cluster == other:  # Two colours would suggest the very groups that were rejected.
+        stack_histograms(axes, counts.sum(axis=0, keepdims=True), bins, [cluster_colour(0)], 0.9)
+        title = "The best split, which was rejected"
+    else:
+        stack_histograms(axes, counts, bins, [cluster_colour(number - 1) for number in pair], 0.9)
+        for number, corner in zip(pair, (UPPER_LEFT, UPPER_RIGHT), strict=True):
+            entry = [_entry(number - 1)], [f"Cluster {number}"]
+            axes.add_artist(
+                Legend(axes, *entry, loc=corner, handlelength=0.8, handletextpad=0.4, borderpad=0)
+            )
+        title = f"Cluster {cluster} against cluster {other}"
+    axes.axvline(0, color=INK, lw=0.7, ls=(0, (3, 2)))
+    axes.locator_params("x", steps=[1, 2, 5, 10])
+    axes.set_ylim(0, 1.22 * counts.sum(axis=0).max())
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+    return title
+
+
 class Embedding(Chart):
     name = "embedding"
     title = "A map of the cohort"
@@ -172,33 +198,12 @@ class Scores(Chart):
         if panel is None:
             say(axes, "No split of these subjects could be scored.")
             return
-        cluster, other = panel
-        rows = self.table[(self.table["cluster"] == cluster) & (self.table["other"] == other)]
-        scores, sides = rows["score"].to_numpy(), rows["side"].to_numpy()
-        wanted = max(2 * math.sqrt(len(scores)), 2 * np.ptp(scores))  # At least two a standard deviation.
-        bins = np.histogram_bin_edges(scores, int(np.clip(wanted, 12, 80)))
-        counts = np.array([np.histogram(scores[sides == side], bins)[0] for side in (0, 1)])
-        if cluster == other:  # Two colours would suggest the very groups that were rejected.
-            stack_histograms(axes, counts.sum(axis=0, keepdims=True), bins, [cluster_colour(0)], 0.9)
-            title = "The best split, which was rejected"
-        else:
-            colours = [cluster_colour(cluster - 1), cluster_colour(other - 1)]
-            stack_histograms(axes, counts, bins, colours, 0.9)
-            for number, corner in zip(panel, (UPPER_LEFT, UPPER_RIGHT), strict=True):
-                entry = [_entry(number - 1)], [f"Cluster {number}"]
-                axes.add_artist(
-                    Legend(axes, *entry, loc=corner, handlelength=0.8, handletextpad=0.4, borderpad=0)
-                )
-            title = f"Cluster {cluster} against cluster {other}"
-        axes.axvline(0, color=INK, lw=0.7, ls=(0, (3, 2)))
+        title = draw_scores(axes, self.table, panel)
         axes.set(
             xlabel="Held-out discriminant score (standard deviations)",
             ylabel=f"{self.data.unit.capitalize()}s",
         )
-        axes.locator_params("x", steps=[1, 2, 5, 10])
-        axes.set_ylim(0, 1.22 * counts.sum(axis=0).max())
-        axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
-        set_title(axes, title, self._evidence(cluster, other))
+        set_title(axes, title, self._evidence(*panel))
 
     def _evidence(self, cluster: int, other: int) -> str:
         clustering = self.data.fit.clustering

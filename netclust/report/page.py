@@ -1,6 +1,5 @@
 """The report: one HTML file with every picture, style and script inside it."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import jinja2
@@ -16,20 +15,10 @@ from ..results.notices import components_posterior, sampling_note
 from ..wording import count
 from . import dimension_tables, findings, tables
 from .methods import methods_text
-from .pictures import Picture
+from .pictures import ReportFigure
 from .viewer import LAYERS, viewer_data
 
 MOST_PICTURE_BYTES = 13_000_000  # So that the page can go by email.
-
-
-@dataclass(frozen=True)
-class ReportFigure:
-    """A figure as the page shows it."""
-
-    name: str
-    title: str
-    caption: str
-    pictures: list[Picture]
 
 
 def compose_page(
@@ -58,6 +47,7 @@ def compose_page(
     notices = dict.fromkeys([*result.notices, *on_clusters, *failures])
     return template("network.html" if data.is_network else "table.html").render(
         data=data,
+        simulated=data.simulated,
         result=result,
         basis=data.fit.clustering.basis if data.is_network else "model",
         notices=[notice for notice in notices if notice not in on_input],

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from PIL import Image, features
 
-from ..plotting.chart import Chart, NumberedChart
+from ..plotting.chart import BaseChart, NumberedChart
 from ..plotting.tiled_figure import PRINT_DPI, Box, TiledFigure
 
 # The report holds a PNG of up to this size as it is, and of a larger one a copy of half the resolution.
@@ -25,6 +25,16 @@ class Picture:
     address: str
     size: tuple[float, float]
     tiles: list[Box]
+
+
+@dataclass(frozen=True)
+class ReportFigure:
+    """A figure as the page shows it."""
+
+    name: str
+    title: str
+    caption: str
+    pictures: list[Picture]
 
 
 @dataclass(frozen=True)
@@ -49,7 +59,7 @@ class Rendering:
         return Picture(self.stem, address, self.size, self.tiles), {"png": png, "svg": self.svg}
 
 
-def pages(chart: Chart) -> dict[str, list[Any]]:
+def pages(chart: BaseChart) -> dict[str, list[Any]]:
     """The stem of each file of `chart`, with its panels. A long figure goes on over several files."""
     panels = chart.panels()
     if len(panels) <= chart.per_page or not isinstance(chart, NumberedChart):

@@ -35,7 +35,7 @@ def svg_texts(figure):
 
 
 def test_every_chart_has_its_public_function():
-    charts = {f"plot_{name}" for name in (*CHARTS, "density_comparison")}
+    charts = {f"plot_{name}" for name in (*CHARTS, "density_comparison", "replication")}
     assert charts == {name for name in plotting.__all__ if name.startswith("plot_")}
     assert all(getattr(plotting, name).__doc__ for name in plotting.__all__)
 

@@ -169,7 +169,7 @@ def test_a_figure_that_fails_costs_only_itself(hostile, tmp_path, few_charts, mo
 
 def test_many_clusters_go_on_over_pages_and_the_report_stays_small(tmp_path, few_charts, monkeypatch):
     result = network_result(7, each=3, coords=False)
-    assert list(pages(write.CHARTS["clusters"](PlotData(result)))) == ["clusters_1-6", "clusters_7"]
+    assert list(pages(CHARTS["clusters"](PlotData(result)))) == ["clusters_1-6", "clusters_7"]
     monkeypatch.setattr(CHARTS["differences"], "is_informative", lambda _: False)
     monkeypatch.setattr(page, "MOST_PICTURE_BYTES", 1)
     write_report(result, tmp_path)

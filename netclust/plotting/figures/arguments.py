@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...results.folder import load_result
 from ..anatomy import outline_notices
 from ..catalogue import CHARTS
-from ..chart import AxesLike, Chart, NumberedChart
+from ..chart import AxesLike, BaseChart, Chart, NumberedChart
 from ..layouts import Projections
 from ..networks import EdgeChart
 from ..plot_data import PlotData
@@ -45,7 +45,7 @@ def draw_chosen(chart: Chart, chosen: Numbers, axes: AxesLike) -> Figure:
     return chart.figure(axes, chart.panels_of([int(number) - 1 for number in numbers]))
 
 
-def draw_leading(chart: Chart, axes: AxesLike) -> Figure:
+def draw_leading(chart: BaseChart, axes: AxesLike) -> Figure:
     """Draw as many of the panels, which come in order of importance, as there are `axes`."""
     return chart.figure(
         axes, None if axes is None else chart.panels()[: np.size(np.asarray(axes, object)) or None]

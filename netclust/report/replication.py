@@ -1,0 +1,115 @@
+"""The page of a run's test in a second cohort."""
+
+from os import PathLike
+from pathlib import Path
+
+from ..parallel import Workers
+from ..plotting.brainnet import write_text
+from ..plotting.replication import REPLICATION_CHARTS
+from ..results.replication import Replication, ReplicationTest
+from ..wording import count
+from .figure_files import write_figures
+from .findings import Finding
+from .ledger import PAGE, Ledger
+from .page import template
+from .tables import MOST_ROWS, Table, chance, number
+
+
+def write_replication_report(replication: Replication, folder: str | PathLike[str]) -> Path:
+    """Draw `figures/` and `report.html` in `folder`, in place of those of an earlier drawing."""
+    ledger, charts = Ledger(Path(folder)), [kind(replication) for kind in REPLICATION_CHARTS.values()]
+    figures, failures = write_figures([chart for chart in charts if not chart.missing()], ledger, Workers(1))
+    for failure in failures:
+        failure.warn()
+    page = template("replication.html").render(
+        replication=replication,
+        simulated=replication.simulated,
+        notices=[*replication.notices, *failures],
+        input_notices=[],
+        figures=figures,
+        left_out=(),
+        headline=_headline(replication),
+        answers=[*(_answer(replication, test) for test in replication.tests), _dimensions(replication)],
+        pairs=_pair_table(replication),
+        dimensions=_dimension_table(replication),
+        shared=Table(["Subject", "Why"], replication.left_out.head(MOST_ROWS).to_numpy().tolist(), (0, 1)),
+    )
+    ledger.claim([PAGE])
+    write_text(page, ledger.folder / PAGE)
+    ledger.settle()
+    return ledger.folder / PAGE
+
+
+def _headline(replication: Replication) -> str:
+    clusters, who = f"{len(replication.run_sizes)} clusters", count(replication.n_subjects, "new subject")
+    if len(replication.run_sizes) == 1:
+        sound = replication.dimensions[replication.dimensions["reproducible"]]
+        if sound["congruence"].isna().all():
+            return "The run has no subgroups to replicate"
+        return f"No subgroups to replicate; {sound['recurs'].sum()} of {count(len(sound), 'dimension')} found again"
+    if replication.replicated is None:
+        return f"Too few new subjects to tell whether the {clusters} replicate"
+    if replication.replicated:
+        return f"The {clusters} replicate in {who}"
+    in_part = replication.evidence is not None and replication.evidence.pairs["passed"].any()
+    return f"The {clusters} {'replicate only in part' if in_part else 'do not replicate'} in {who}"
+
+
+def _answer(replication: Replication, test: ReplicationTest) -> Finding:
+    answer = "Yes" if test.passed else "Cannot tell" if replication.replicated is None else "No"
+    value = f"{test.measure[:1].upper()}{test.measure[1:]}: {number(test.statistic)}."
+    if test.name == "gap" and len(replication.run_sizes) > 2:
+        value = f"{value[:-1]}, for the least clear pair."
+    reached = int((test.null >= test.statistic).sum())
+    details = [
+        value,
+        f"{reached or 'None'} of {len(test.null)} simulated cohorts without subgroups did as well.",
+    ]
+    return Finding(test.question, answer, details, "clusters")
+
+
+def _dimensions(replication: Replication) -> Finding:
+    question, table = "Do the new subjects differ in the same ways?", replication.dimensions
+    sound = table[table["reproducible"]]
+    if sound.empty:
+        return Finding(question, "Nothing to test", ["The run has no reproducible dimension."], "dimensions")
+    if sound["congruence"].isna().all():
+        return Finding(question, "Cannot tell", ["The new cohort is too small."], "dimensions")
+    answer = f"{sound['recurs'].sum()} of {count(len(sound), 'dimension')} found again"
+    detail = "A dimension is a pattern of connections that subjects have more or less of."
+    return Finding(question, answer, [detail], "dimensions")
+
+
+def _pair_table(replication: Replication) -> Table:
+    pairs = replication.evidence.pairs.head(MOST_ROWS).to_dict("records") if replication.evidence else []
+    rows = [
+        [
+            f"{row['cluster']} and {row['other']}",
+            f"{row['size']:,} and {row['other_size']:,}",
+            number(row["run_gap"], ".1f"),
+            number(row["gap"], ".1f"),
+            chance(row["p_value"]),
+            "yes" if row["valley"] else "no",
+            "yes" if row["passed"] else "no" if row["testable"] else "too few to tell",
+        ]
+        for row in pairs
+    ]
+    head = ["Clusters", "New subjects", "Gap in the run", "New gap", "p", "Valley", "Found again"]
+    return Table(head, rows, words=(0, 5, 6))
+
+
+def _dimension_table(replication: Replication) -> Table:
+    rows = [
+        [
+            str(row["dimension"]),
+            f"{row['share']:.1%}",
+            "yes" if row["reproducible"] else "no",
+            str(row["match"] or "–"),
+            number(row["congruence"]),
+            number(row["with_neighbours"]),
+            "yes" if row["recurs"] else "no" if row["match"] else "–",
+        ]
+        for row in replication.dimensions.to_dict("records")
+    ]
+    head = ["Dimension", "Share in the run", "Reproducible in the run", "New dimension", "Congruence"]
+    return Table([*head, "With its neighbours", "Found again"], rows, words=(0, 2, 6))
