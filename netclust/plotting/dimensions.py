@@ -18,7 +18,7 @@ from .chart import Chart, NumberedChart, set_title
 from .contrasts import FREQUENCY, Quantity
 from .matrices import MatrixChart, describe_scale, scale_of
 from .networks import EdgeChart
-from .style import FAINT, FILL, MUTED, SLATE
+from .style import DASHED, FAINT, FILL, ON_WHITE, SLATE
 from .tiled_figure import COLUMN
 
 ENDS = ("low", "high")
@@ -68,7 +68,7 @@ class Shares(DimensionChart):
         for number, value in zip(numbers, values, strict=True):
             text = "n/a" if np.isnan(value) else f"{value:.1%}" if panel == "share" else f"{value:.2f}"
             at = (number, float(np.nan_to_num(value)))
-            axes.annotate(text, at, (0, 2), textcoords="offset points", ha="center", size=7)
+            axes.annotate(text, at, (0, 2), textcoords="offset points", ha="center", **ON_WHITE)
         axes.set(xlabel="Dimension", xticks=numbers, xlim=(0.4, len(numbers) + 0.6))
         if panel == "share":
             axes.set_ylim(0, 1.4 * max(values.max(), 0.01))
@@ -78,7 +78,7 @@ class Shares(DimensionChart):
             axes.legend(handles=key, loc="upper right", ncols=2, borderpad=0, handlelength=0.9)
             set_title(axes, "Share of the variation", f"between {self.data.unit}s")
         else:
-            axes.axhline(REPRODUCIBLE, color=MUTED, lw=0.7, ls=(0, (3, 2)), zorder=0)
+            axes.axhline(REPRODUCIBLE, **DASHED)
             axes.set(ylim=(0, 1.12), yticks=[0, REPRODUCIBLE, 1])
             set_title(axes, "Reproducibility", "agreement between halves of the cohort; 1 is perfect")
 

@@ -11,11 +11,10 @@ from matplotlib.ticker import MaxNLocator
 from ..dimensions.reproducibility import REPRODUCIBLE
 from ..results.replication import Evidence, Replication, ReplicationTest
 from .chart import BaseChart, set_title
-from .style import COLOURS, FAINT, INK, MUTED, SLATE, cluster_colour, p_value
+from .style import COLOURS, DASHED, FAINT, ON_WHITE, SLATE, cluster_colour, p_value
 from .subjects import cluster_legend, draw_scores
 from .tiled_figure import COLUMN
 
-DASHED: dict[str, Any] = {"color": MUTED, "lw": 0.7, "ls": (0, (3, 2)), "zorder": 0}
 DIFFERENCES = {"correlations": "correlation", "weights": "weight", "edges": "edge frequency"}
 
 
@@ -136,9 +135,9 @@ class Differences(ReplicationChart):
     def describe(self) -> str:
         thinned = self.evidence.run_differences.shape[1] > self.MOST_POINTS
         return (
-            f"A point is a pair of regions{', of an even sample' if thinned else ''}. Across is how a cluster "
-            "differed from the rest in the run, and upwards how the matching groups that were found afresh "
-            "differ. Points along the dashed line mean the same differences in both cohorts."
+            f"A point is a pair of regions{', of an even sample' if thinned else ''}. Across is how a "
+            "cluster differed from the rest in the run, and upwards how the matching groups that were found "
+            "afresh differ. Points along the dashed line mean the same differences in both cohorts."
         )
 
 
@@ -198,7 +197,7 @@ class Congruence(ReplicationChart):
         bars = axes.bar(
             numbers, values, 0.7, color=np.where(self.table["reproducible"], SLATE, FAINT).tolist()
         )
-        axes.bar_label(bars, fmt="%.2f", padding=2, size=7, color=INK)
+        axes.bar_label(bars, fmt="%.2f", padding=2, **ON_WHITE)
         axes.axhline(REPRODUCIBLE, **DASHED)
         axes.set(xlabel="Dimension of the run", xticks=numbers, ylim=(0, 1.12), yticks=[0, REPRODUCIBLE, 1])
         set_title(axes, "Congruence between the cohorts", "1 is the same pattern of connections")

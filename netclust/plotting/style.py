@@ -22,6 +22,10 @@ COLOURS = (
 # No larger palette is safe, so each further round of the colours takes another shape.
 MARKERS = {"o": "●", "^": "▲", "s": "■", "D": "◆", "v": "▼"}
 
+# For a line that marks a limit, and for a number that may have to be written over it.
+DASHED: dict[str, Any] = {"color": MUTED, "lw": 0.7, "ls": (0, (3, 2)), "zorder": 0}
+ON_WHITE: dict[str, Any] = {"size": 7, "bbox": {"fc": "white", "ec": "none", "pad": 0.5}}
+
 FONTS = ("Arial", "Liberation Sans", "DejaVu Sans")
 # Used, where installed, for names in scripts that the main font lacks.
 FALLBACK_FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "Malgun Gothic")

@@ -159,3 +159,7 @@ def _save(replication: Replication, folder: Path, report: bool) -> None:
             (folder / ASSIGNMENTS).unlink(missing_ok=True)
     with atomic(folder / SUMMARY) as partial:
         partial.write_text(json.dumps(replication.summary(), indent=2, allow_nan=False) + "\n", "utf-8")
+    if report:
+        from ..report.replication import write_replication_report  # Only now, since it imports matplotlib.
+
+        write_replication_report(replication, folder)

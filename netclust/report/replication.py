@@ -6,6 +6,7 @@ from pathlib import Path
 from ..parallel import Workers
 from ..plotting.brainnet import write_text
 from ..plotting.replication import REPLICATION_CHARTS
+from ..replication.evidence import LEVEL
 from ..results.replication import Replication, ReplicationTest
 from ..wording import count
 from .figure_files import write_figures
@@ -41,31 +42,33 @@ def write_replication_report(replication: Replication, folder: str | PathLike[st
 
 
 def _headline(replication: Replication) -> str:
-    clusters, who = f"{len(replication.run_sizes)} clusters", count(replication.n_subjects, "new subject")
+    clusters, evidence = f"{len(replication.run_sizes)} clusters", replication.evidence
     if len(replication.run_sizes) == 1:
         sound = replication.dimensions[replication.dimensions["reproducible"]]
         if sound["congruence"].isna().all():
             return "The run has no subgroups to replicate"
-        return f"No subgroups to replicate; {sound['recurs'].sum()} of {count(len(sound), 'dimension')} found again"
-    if replication.replicated is None:
+        return f"No subgroups to replicate; {_dimensions(replication).answer}"
+    if replication.replicated is None or evidence is None:
         return f"Too few new subjects to tell whether the {clusters} replicate"
+    who = count(len(evidence.subjects), "new subject")
     if replication.replicated:
         return f"The {clusters} replicate in {who}"
-    in_part = replication.evidence is not None and replication.evidence.pairs["passed"].any()
-    return f"The {clusters} {'replicate only in part' if in_part else 'do not replicate'} in {who}"
+    how = "replicate only in part" if evidence.pairs["passed"].any() else "do not replicate"
+    return f"The {clusters} {how} in {who}"
 
 
 def _answer(replication: Replication, test: ReplicationTest) -> Finding:
     answer = "Yes" if test.passed else "Cannot tell" if replication.replicated is None else "No"
-    value = f"{test.measure[:1].upper()}{test.measure[1:]}: {number(test.statistic)}."
-    if test.name == "gap" and len(replication.run_sizes) > 2:
-        value = f"{value[:-1]}, for the least clear pair."
+    value = f"{test.measure[:1].upper()}{test.measure[1:]}: {number(test.statistic)}"
+    if test.name != "gap":
+        value += ", where 1 is perfect"
+    elif len(replication.run_sizes) > 2:
+        value += ", for the least clear pair"
     reached = int((test.null >= test.statistic).sum())
-    details = [
-        value,
-        f"{reached or 'None'} of {len(test.null)} simulated cohorts without subgroups did as well.",
-    ]
-    return Finding(test.question, answer, details, "clusters")
+    rivals = f"{reached or 'None'} of {len(test.null)} simulated cohorts without subgroups did as well"
+    if test.p_value <= LEVEL and not test.passed:
+        rivals += ", but that alone is not enough"
+    return Finding(test.question, answer, [f"{value}.", f"{rivals}."], "clusters")
 
 
 def _dimensions(replication: Replication) -> Finding:
