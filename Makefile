@@ -15,6 +15,7 @@ lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python .ci/check_imports.py
 
 # Builds the wheel, installs it in an environment of its own, and uses it outside the checkout.
 wheel: .venv/has-lint

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from .errors import InputError
+from .errors import InputError, recording
 from .estimators.base import MixtureEstimator
 from .parallel import Workers
-from .report.write import remove_report, write_report
+from .report.ledger import Ledger
 from .results.folder import RunFolder, load_result, locked
 
 M = TypeVar("M", bound=MixtureEstimator)
@@ -47,10 +47,20 @@ def run_analysis(
     Returns
     -------
     The fitted `model`.
+
+    Examples
+    --------
+    >>> import netclust
+    >>> cohort = netclust.simulate_graphs(20, 12).connectomes()
+    >>> model = netclust.NetworkMixture(chains=2, burn_in=10, draws=20, random_state=0)
+    >>> model = netclust.run_analysis(model, cohort, "results", report=False)
+    >>> longer = model.set_params(draws=40)
+    >>> netclust.run_analysis(longer, cohort, "results", resume=True, report=False).summary()["n_subjects"]
+    20
     """
     folder = RunFolder(Path(out), resume, overwrite)
     folder.check()
-    with locked(folder.path):
+    with recording(inherit=True) as warned, locked(folder.path):
         folder.check()  # Another run may have finished there meanwhile.
         try:
             result = model._fit(X, folder).result_
@@ -60,7 +70,8 @@ def run_analysis(
             command += f" --seed {result.settings['seed']}"
         if command and result.settings.get("full_chains") and model._may_stop:  # As the run was begun.
             command += " --full-chains"
-        _save(model._adopt(replace(result, command=command)), folder, report)
+        notices = (*result.notices, *(notice for notice in warned if notice not in result.notices))
+        _save(model._adopt(replace(result, command=command, notices=notices)), folder, report)
     return model
 
 
@@ -69,7 +80,23 @@ def save_model(
 ) -> None:
     """Write a fitted model as a run's folder, for `load_model`, `netclust predict` and `netclust plot`.
 
-    `overwrite` and `report` are as in `run_analysis`.
+    Parameters
+    ----------
+    model : NetworkMixture, GaussianMixture or LaplaceMixture
+    out : path
+    overwrite : bool
+        Replace the run in `out`.
+    report : bool
+        Whether to draw the figures and `report.html`.
+
+    Examples
+    --------
+    >>> import netclust
+    >>> cohort = netclust.simulate_graphs(20, 12).connectomes()
+    >>> model = netclust.NetworkMixture(chains=2, burn_in=10, draws=20, random_state=0).fit(cohort)
+    >>> netclust.save_model(model, "saved", report=False)
+    >>> netclust.load_model("saved").verdict_ == model.verdict_
+    True
     """
     load_result(model)
     folder = RunFolder(Path(out), overwrite=overwrite)
@@ -84,8 +111,10 @@ def save_model(
 
 def _save(model: MixtureEstimator, folder: RunFolder, report: bool) -> None:
     with folder.replacing(model.result_):
-        remove_report(folder.path)
+        Ledger(folder.path).settle()  # Removes the figures of an earlier run.
     if report:
+        from .report.write import write_report  # Only now, since it imports matplotlib.
+
         try:
             write_report(model.result_, folder.path, workers=Workers(model.n_jobs))
         except BaseException:

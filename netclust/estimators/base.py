@@ -223,6 +223,7 @@ class MixtureEstimator(ClusterMixin, BaseEstimator):
         self._sampling(self._seed(None) if isinstance(self.random_state, int) else 0)
         require_choice("start", self.start, STARTS)
         Workers(self.n_jobs)
+        self._prior(1)  # Calibration depends on the cohort's size, and is trivial for one subject.
 
     def _sampling(self, seed: int) -> SamplerSettings:
         names = (field.name for field in fields(SamplerSettings) if field.name != "seed")

@@ -63,7 +63,7 @@ class GaussianMixture(_ContinuousMixture):
 
     Parameters
     ----------
-    prior, alpha, epsilon, p_tilde, p_tilde_prior, discount, max_components, sampler
+    prior, alpha, epsilon, p_tilde, p_tilde_prior, discount, max_components, sampler, start
     chains, burn_in, draws, thin, random_state, n_jobs, client
         As for `NetworkMixture`.
 
@@ -105,6 +105,9 @@ class LaplaceMixture(_ContinuousMixture):
     scale : float, or one for each column
         The prior mean of a component's scale λ ~ inverse Gamma(2, `scale`). The default suits components
         about one unit wide; a warning says when the data are far from that.
+    prior, alpha, epsilon, p_tilde, p_tilde_prior, discount, max_components, sampler, start
+    chains, burn_in, draws, thin, random_state, n_jobs, client
+        As for `NetworkMixture`.
 
     Attributes
     ----------

@@ -30,11 +30,29 @@ class CustomMixture(TableMixture):
     update : (rows, theta, rng) -> theta, optional
         A draw from one component's posterior given its (members, columns) `rows`, or any step from `theta`
         that leaves that posterior invariant. By default each parameter is slice sampled, which is slower.
+    prior, alpha, epsilon, p_tilde, p_tilde_prior, discount, max_components, sampler, start
+    chains, burn_in, draws, thin, random_state, n_jobs, client
+        As for `NetworkMixture`.
 
     Attributes
     ----------
     parameters_ : (clusters, parameters) array
         The posterior mean of `theta`, in place of `means_` and `covariances_`.
+
+    Examples
+    --------
+    Counts, with an exponential prior on each component's rate. Fitting compiles the functions.
+
+    >>> import math
+    >>> import numpy as np
+    >>> import netclust
+    >>> model = netclust.CustomMixture(
+    ...     log_density=lambda y, theta: y[0] * math.log(theta[0]) - theta[0] - math.lgamma(y[0] + 1),
+    ...     log_prior=lambda theta: -math.log(10) - theta[0] / 10 if theta[0] > 0 else -np.inf,
+    ...     draw_prior=lambda rng: np.array([rng.exponential(10.0)]),
+    ... )
+    >>> round(model.log_density([2.0], [3.0]), 2)
+    -1.5
     """
 
     log_density: Callable[..., float]

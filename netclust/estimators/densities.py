@@ -75,6 +75,14 @@ def compare_densities(
     Returns
     -------
     DensityComparison
+
+    Examples
+    --------
+    >>> import netclust
+    >>> scans = netclust.simulate_cohort(20, 12, shares=[1]).timeseries
+    >>> quick = netclust.NetworkMixture(chains=2, burn_in=10, draws=20, random_state=0)
+    >>> netclust.compare_densities(scans, [0.2, 0.3], quick).table["density"].tolist()
+    [0.2, 0.3]
     """
     for density in densities:
         GraphSettings(density=density)

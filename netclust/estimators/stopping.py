@@ -14,7 +14,6 @@ from ..families.probit.parameters import frames_and_eigenvalues
 from ..ingest.connectomes import Connectomes
 from ..parallel import Workers
 from ..posterior.collect import collect
-from ..posterior.diagnostics import LEAST_DRAWS
 from ..posterior.draws import EarlyStop, Posterior
 from ..sampler.chain import Model
 from ..sampler.runner import run_chains
@@ -24,7 +23,7 @@ from ..sampler.store import MemoryStore, Store
 from .misfit import seek_partners
 
 CHECKED_SWEEP = 50
-_SHORT_BURN_IN = 4
+_SHORT_BURN_IN, _SHORT_DRAWS = 1, 4  # They only serve to describe each cluster's network.
 _STANDARD_ERRORS = 4
 
 
@@ -75,7 +74,7 @@ def _from_kmeans(model: Model, workers: Workers, reason: str) -> Posterior:
 
 
 def _few_draws(model: Model, store: Store, workers: Workers, burn_in: int, reason: str) -> Posterior:
-    short = replace(model, settings=replace(model.settings, burn_in=burn_in, draws=LEAST_DRAWS))
+    short = replace(model, settings=replace(model.settings, burn_in=burn_in, draws=_SHORT_DRAWS))
     run_chains(short, store, workers)
-    stop = EarlyStop(reason, burn_in, LEAST_DRAWS, start="kmeans" if model.kmeans else "search")
+    stop = EarlyStop(reason, burn_in, _SHORT_DRAWS, start="kmeans" if model.kmeans else "search")
     return replace(collect(short, store), stop=stop)

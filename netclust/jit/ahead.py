@@ -70,7 +70,7 @@ def _is_missing(overload: Overload) -> bool:
 
 def _leave_messages_to_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    logging.getLogger("netclust").disabled = True
+    logging.getLogger(__name__).disabled = True
     warnings.simplefilter("ignore")
 
 
@@ -80,6 +80,6 @@ def _compile(module: str, name: str, types: tuple[Any, ...]) -> None:
 
 @cache
 def _announce() -> None:
-    logger = logging.getLogger("netclust")
+    logger = logging.getLogger(__name__)  # The package's own logger would keep it among a run's warnings.
     level = logging.INFO if logger.hasHandlers() else logging.WARNING  # Shown even if logging is not set up.
     logger.log(level, "Compiling for this machine. It happens once and takes up to a minute.")

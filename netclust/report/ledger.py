@@ -8,8 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from ..errors import Notice
-from ..files import PARTIAL_PREFIX, writing
-from ..plotting.brainnet import write_text
+from ..files import PARTIAL_PREFIX, atomic, writing
 
 PAGE = "report.html"
 LEDGER = "figures/written.json"
@@ -56,7 +55,8 @@ class Ledger:
                 folder.rmdir()  # Only if empty.
 
     def _save(self, names: set[str]) -> None:
-        write_text(json.dumps(sorted(names), indent=0) + "\n", self.folder / LEDGER)
+        with atomic(self.folder / LEDGER) as partial:
+            partial.write_bytes(json.dumps(sorted(names), indent=0).encode() + b"\n")
 
 
 def _set_aside(path: Path) -> None:

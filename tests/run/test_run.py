@@ -207,7 +207,7 @@ def test_somebody_elses_summary_is_not_replaced(command, tmp_path):
 
 
 def test_results_are_saved_before_drawing_starts(finished, command, tmp_path, monkeypatch):
-    monkeypatch.setattr("netclust.analysis.write_report", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("netclust.report.write.write_report", lambda *_, **__: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         main([word for word in command(tmp_path) if word != "--no-report"])
     assert_same_run(tmp_path, finished)
