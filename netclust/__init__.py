@@ -50,8 +50,8 @@ if TYPE_CHECKING:
     from .ingest.connectomes import Connectomes as Connectomes
     from .ingest.load import load_connectomes as load_connectomes
     from .plotting.figures import plot_clusters as plot_clusters
-    from .report.redraw import draw_report as draw_report
     from .replication.run import replicate as replicate
+    from .report.redraw import draw_report as draw_report
 
 
 def __getattr__(name: str) -> Any:

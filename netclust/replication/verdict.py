@@ -65,7 +65,10 @@ def dimension_sentence(table: pd.DataFrame, size: float) -> str:
     how_many = (
         "all are" if recurring == len(sound) else f"{recurring or 'none'} {'are' if recurring > 1 else 'is'}"
     )
-    return f"Of the run's {len(sound)} reproducible dimensions, {how_many} found again (congruence {values}){caveat}."
+    return (
+        f"Of the run's {len(sound)} reproducible dimensions, {how_many} found again "
+        f"(congruence {values}){caveat}."
+    )
 
 
 def _named(pairs: pd.DataFrame) -> str:

@@ -103,7 +103,7 @@ def _rows(text: str, name: str, is_csv: bool) -> Rows:
 def _delimited_rows(
     text: str, name: str, delimiter: str, lines: list[str], body: list[str], is_csv: bool
 ) -> Rows | None:
-    """The rows, or None if the delimiter is part of the names, or only aligns them as FreeSurfer's tabs do."""
+    """The rows, or None if the delimiter is part of the names or only aligns them, as FreeSurfer does."""
     rows, parts = split_rows(text, delimiter, name), [cells.split(line, delimiter) for line in body]
     tops = (cells.split(line, delimiter) for line in lines[:_MOST_TITLES])
     header = next((row for row in tops if any(map(KNOWN_TITLES.fullmatch, row))), [])
