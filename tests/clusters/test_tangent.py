@@ -71,7 +71,7 @@ def test_groups_that_edges_miss_are_found(faint):
     assert on_edges.n_clusters == 1 and "tangent coordinates show more" in on_edges.features_reason
 
 
-@pytest.mark.parametrize("form", ["z", "covariance", "zero diagonal", "partial edges"])
+@pytest.mark.parametrize("form", ["z", "covariance", "zero diagonal"])
 def test_other_forms_of_the_correlations_give_the_same_coordinates(faint, form):
     matrices, hollow = faint[0][:30], faint[0][:30] * (1 - np.eye(REGIONS))
     scale = np.random.default_rng(0).uniform(1, 9, (30, REGIONS, 1))
@@ -79,10 +79,17 @@ def test_other_forms_of_the_correlations_give_the_same_coordinates(faint, form):
         "z": lambda: read(np.arctanh(hollow), weights="z"),
         "covariance": lambda: read(matrices * scale * scale.swapaxes(1, 2)),
         "zero diagonal": lambda: read(hollow),
-        "partial edges": lambda: read(matrices, connectivity="partial"),
     }[form]()
     expected = as_sample(read(matrices), "tangent").points.products
     np.testing.assert_allclose(as_sample(cohort, "tangent").points.products, expected, atol=1e-3)
+
+
+def test_edges_from_partial_correlations_leave_the_coordinates_alone():
+    series = list(np.random.default_rng(0).standard_normal((20, 60, REGIONS)))
+    full, partial = read(series), read(series, connectivity="partial")
+    assert not np.array_equal(full.packed, partial.packed)
+    expected = as_sample(full, "tangent").points.products
+    np.testing.assert_allclose(as_sample(partial, "tangent").points.products, expected, atol=1e-3)
 
 
 def test_binary_graphs_get_edges_and_refuse_tangent(faint):
@@ -134,7 +141,7 @@ def test_planting_raises_the_correlations_as_much_as_it_says(faint, monkeypatch)
 def test_each_check_of_the_border_keeps_a_continuum_whole(check, monkeypatch):
     rng = np.random.default_rng(0)
     if check == "has_valley":
-        matrices = scanned(people(300, rng), rng, rng.exponential(0.7, (300, 1)))
+        matrices = scanned(people(300, rng), rng, rng.lognormal(-1, 1, (300, 1)))
     else:
         first, second = people(2, rng, spread=3)
         matrices = scanned(first + rng.random((200, 1, 1)) * (second - first), rng, frames=600)
