@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from .formats.objects import as_stacked, is_graph
 from .readings import Scan
-from .source import Source
+from .source import INPUT, Source
 
 
 def as_paths(source: Any) -> list[str] | None:
@@ -24,7 +24,7 @@ def scans_of(source: Any) -> list[Scan]:
     if isinstance(source, np.ndarray) and source.dtype == object:
         source = _without_objects(source)
     if is_graph(source) or hasattr(source, "shape"):
-        return [Scan("The input", (source.name or None) if is_graph(source) else None, value=source)]
+        return [Scan(INPUT, (source.name or None) if is_graph(source) else None, value=source)]
     if not isinstance(source, Iterable) or isinstance(source, bytes):
         raise InputError(
             f"Subjects cannot be read from a {type(source).__name__}.\nGive paths, arrays or graphs."

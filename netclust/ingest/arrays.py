@@ -52,6 +52,8 @@ class FileArray:
         that others have.
     coords : (R, 3) ndarray
         Coordinates that the format defines as MNI.
+    has_published_order : bool
+        Whether the producer keeps the regions of a coordinate set in the order of its publication.
     notes : tuple of Notice
         The message, without a full stop, is completed with the names of the files that it concerns.
     variable : str
@@ -85,6 +87,7 @@ class FileArray:
     measure: str = ""
     comments: tuple[str, ...] = ()
     has_subjects_in_rows: bool = False
+    has_published_order: bool = False
 
     def noting(self, *notes: Notice) -> "FileArray":
         return replace(self, notes=(*self.notes, *notes))

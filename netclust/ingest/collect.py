@@ -16,7 +16,7 @@ from .formats import TEXTS, format_of
 from .options import require_text, settled
 from .pipelines.interface import Selection
 from .readings import Reading, Scan
-from .scans import read_scans
+from .scans import Check, read_scans
 from .settings import ReadSettings
 from .source import Source
 
@@ -39,11 +39,13 @@ def collect(
     context: Context,
     workers: Workers,
     spool: IO[bytes],
-    others: Collection[Any] = (),
+    others: Collection[Any],
+    check: Check,
 ) -> Collected:
     """Read the files that `paths` lead to, or else the objects in `source`, with the weights in `spool`.
 
-    `others` are the paths that other options name, which are no subjects.
+    `others` are the paths that other options name, which are no subjects. `check` is shown the first
+    few scans of many.
     """
     if paths:
         selection = select_files(paths, context, {Source.at(path).path for path in others})
@@ -62,7 +64,7 @@ def collect(
             workers = Workers(1)  # Nothing is left to wait for, and arrays are not worth sending anywhere.
     if not others and not any(scan.source and format_of(scan.source) in TEXTS for scan in scans):
         require_text(context.settings, scans[0].name)
-    readings, unlike = read_scans(scans, context, workers, spool)
+    readings, unlike = read_scans(scans, context, workers, spool, check)
     notices, skipped = selection.notices, dict(selection.skipped)
     if unlike:
         message = f"Skipped as unlike the subjects' files in both name and content: {some(unlike)}."

@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
+from functools import partial
 from typing import Any, Never, TypeVar
 
 import numpy as np
@@ -15,6 +16,8 @@ from . import storage
 from .arguments import as_paths
 from .arrays import Context
 from .cohort.assembly import Request, assemble
+from .cohort.early import check_columns, check_first_scans
+from .cohort.participants import ParticipantsTable
 from .cohort.reuse import apply_options, conform, require_same_choices
 from .cohort.revise import with_participants
 from .collect import collect
@@ -209,9 +212,12 @@ def load_connectomes(
     else:
         context = _context(settings, graph, design, tables.atlas, coords, like)
         ids, columns = read_ids(ids, settings.encoding), given.get("adjust", ())
-        request = Request(context, design, ids, participants, columns, like, tables, frozenset(given))
+        table = None if participants is None else ParticipantsTable.read(participants, settings)
+        request = Request(context, design, ids, table, columns, like, tables, frozenset(given))
+        check_columns(request)
         with np.errstate(all="ignore"), connect(n_jobs, client) as workers, open_spool() as spool:
-            cohort = assemble(collect(source, paths, context, workers, spool, others), request)
+            check = partial(check_first_scans, request)
+            cohort = assemble(collect(source, paths, context, workers, spool, others, check), request)
         if like is not None:
             cohort = with_tables(cohort, tables)
     if cohort is not source:

@@ -3,7 +3,8 @@
 import re
 
 _NO_STRENGTHS = {
-    "lengths or distances": r"(mean|avg|fib[er]+|tract|streamline)?(len|lengths?)|dist|distances?",
+    "lengths or distances": r"((mean|avg|fib[er]+|tract|streamline|path)?(len|lengths?)|dist|distances?)"
+    r"(mat|matrix)?|euclidean|matrix fl",  # The last is PANDA's.
     "p-values": r"p ?val(ue)?s?",
 }
 _INVERSE = r"inv(erse)?|inv(erse)?len(gth)?|norm|normali[sz]ed|corrected|scaled|per|by"

@@ -27,6 +27,8 @@ def require_effect(context: Context, contents: Sequence[FileArray], name: str) -
     if settings.triangle and all(one.triangle in (None, "full") for one in contents):
         cause = "it lists every value of a matrix" if first.triangle else holds
         raise _no_effect("triangle", settings.triangle, name, cause)
+    if settings.kind == "edges" and not any(one.nodes for one in contents):
+        raise _no_effect("kind", "edges", name, holds)
     if settings.first_node is not None and not any(map(_has_numbered_nodes, contents)):
         raise _no_effect(
             "first_node", settings.first_node, name, "it is no list of edges between numbered nodes"

@@ -1,6 +1,6 @@
 """Reading every scan, in parallel, and reporting all the bad ones at once."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import IO, Any
@@ -24,6 +24,7 @@ from .pipelines.registry import read_scan, rules
 from .readings import Reading, Scan
 from .source import with_data
 
+Check = Callable[[Sequence[Reading]], None]
 _SURVEYED = 8
 
 
@@ -45,7 +46,7 @@ class _Loaded(Sequence[Scan]):
 
 
 def read_scans(
-    scans: Sequence[Scan], context: Context, workers: Workers, spool: IO[bytes]
+    scans: Sequence[Scan], context: Context, workers: Workers, spool: IO[bytes], check: Check
 ) -> tuple[list[Reading], list[str]]:
     """Each scan's connectivity, with the weights in `spool`; and the files that proved to be no scans."""
     require_subjects(len({scan.subject for scan in scans}), "The cohort")
@@ -68,14 +69,23 @@ def read_scans(
     for at, outcome in zip(order, outcomes, strict=True):
         results[at] = outcome if isinstance(outcome, InputError) else _spooled(outcome, spool)
         if is_uniform and len(results) == _SURVEYED:  # Before the long reading, if these stand for all.
-            _require_effect([(scans[done], result) for done, result in results.items()], context)
+            _check_first([(scans[done], result) for done, result in results.items()], context, check)
     readings, unlike = sort_out([(scan, results[at]) for at, scan in enumerate(scans)])
     _require_effect(readings, context)
     return readings, unlike
 
 
-def _require_effect(results: Sequence[tuple[Scan, list[Batch] | InputError]], context: Context) -> None:
-    if readings := [(scan, result) for scan, result in results if not isinstance(result, InputError)]:
+def _check_first(
+    results: Sequence[tuple[Scan, list[Batch] | InputError]], context: Context, check: Check
+) -> None:
+    readings = [(scan, result) for scan, result in results if not isinstance(result, InputError)]
+    _require_effect(readings, context)
+    if len(readings) == len(results):
+        check(readings)
+
+
+def _require_effect(readings: Sequence[Reading], context: Context) -> None:
+    if readings:
         require_effect(context, [batches[0].about for _, batches in readings], readings[0][0].name)
 
 

@@ -22,6 +22,14 @@ ARCHIVES = (".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz", ".zip")
 _ENDING = re.compile(r"(\.[dp](tseries|conn|label|scalar)\.nii|\.[a-z][a-z0-9]{0,8}|\.1d)?(\.gz)?$", re.I)
 
 
+INPUT, PARTICIPANTS = "The input", "The participants table"  # What messages call objects in memory.
+
+
+def within_sentence(name: str) -> str:
+    """A name as it stands after the first word. That of a file keeps its case."""
+    return name.lower() if name in (INPUT, PARTICIPANTS) else name
+
+
 @contextmanager
 def reading(name: str, what: str = "read") -> Iterator[None]:
     """Turn whatever a parser raises on a damaged file into a message that names the file."""

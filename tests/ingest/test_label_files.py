@@ -52,6 +52,10 @@ WITH_VALUES = {
         lines('{at} 9 8 7 1 1 1 "{name}"', SPACED, '# IDX\n0 0 0 0 0 0 0 "Clear Label"\n'),
         SPACED,
     ),
+    "colons.txt": (lines("{at}: {name}", SPACED, "0: Background\n"), SPACED),
+    "equals.txt": (lines("{at} = {name}"), NAMES),
+    "abagen.csv": (lines("{at},{name},L,cortex", top="id,label,hemisphere,structure\n"), NAMES),
+    "lobes.csv": (lines("{at},lobe,{name}", top="id,region,label\n"), NAMES),
     "aal.txt": (lines("{code}\t{name}\t{at}"), NAMES),
     "aal with spaces.txt": (lines("{code} {name} {at}"), NAMES),
     "aal.csv": (lines("{code};{name};{at}"), NAMES),
@@ -208,3 +212,17 @@ def test_networks_that_differ_in_case_are_one(tmp_path):
 def test_a_name_may_span_lines(tmp_path):
     text = lines("{at},{name},A", top="index,name,network\n").replace(NAMES[0], '"two\nlines"')
     assert labels_of(write(tmp_path / "a.csv", text)).names == ("two\nlines", *NAMES[1:])
+
+
+@pytest.mark.parametrize("place", ["{x} {y} {z}", "({x} {y} {z})", '"[{x}, {y}, {z}]"'])
+def test_a_place_in_one_cell(tmp_path, place):
+    text = lines("{at},L," + place + ",Visual", top="ParcelID,Hem,Centroid (MNI),Community\n")
+    table = read_coords(write(tmp_path / "parcels.csv", text), ReadSettings())
+    np.testing.assert_array_equal(table.coords, PLACES)
+    assert (table.names, table.values, set(table.networks)) == (None, FROM_ONE, {"Visual"})
+
+
+def test_hemispheres_are_no_networks(tmp_path):
+    text = "".join(f"{at},{name},{name[-1]}\n" for at, name in enumerate(NAMES, 1))
+    table = read_labels(write(tmp_path / "names.csv", text), ReadSettings())
+    assert (table.names, table.networks) == (NAMES, None)

@@ -4,7 +4,7 @@ import nibabel
 import numpy as np
 import pandas as pd
 import pytest
-from ingest.cohorts import assert_graphs, graphs_of, load, said, scans
+from ingest.cohorts import assert_graphs, graphs_of, load, said, scans, write
 
 from netclust import InputError, NetclustWarning
 from netclust.ingest.regions.checks import sides_of
@@ -192,3 +192,12 @@ def test_the_files_may_use_either_name_of_a_lookup_table(series, tmp_path):
     for header in ([NAMES[row] for row in SHUFFLED], [f"A{row}x" for row in SHUFFLED]):
         cohort = load(headed(series, header), labels=path)
         assert cohort.regions == tuple(in_order[row] for row in SHUFFLED) and not said(cohort)
+
+
+def test_a_spare_region_without_a_number_is_not_said_to_be_the_last(tmp_path, rng):
+    names = tuple(f"area {letter}" for letter in "abcdefghijk")
+    rows = "0 Unknown\n" + "".join(f"{at} {name}\n" for at, name in enumerate(names, 1))
+    labels, series = write(tmp_path / "lut.txt", rows), scans(rng)
+    with pytest.raises(InputError, match=r"subjects have 12\.\n.*first is the background"):
+        load(series, labels=labels)
+    assert load(series, labels=labels, drop_regions="1").regions == names

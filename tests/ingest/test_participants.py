@@ -78,7 +78,16 @@ def test_spellings_of_a_level_are_joined(written, levels):
 
 
 @pytest.mark.parametrize(
-    "pair", ["control,controls", "patient,pateint", "C,Control", "site 1,site01", "AA,Aa", "St. Olav,St Olav"]
+    "pair",
+    [
+        "control,controls",
+        "patient,pateint",
+        "C,Control",
+        "CTRL,Control",
+        "site 1,site01",
+        "AA,Aa",
+        "St. Olav,St Olav",
+    ],
 )
 def test_levels_that_may_be_one_are_named(pair):
     values, words = read("group", [*pair.split(","), "rest"])
@@ -109,9 +118,9 @@ YEARS = [2019, 2020.5, 2021 + 83 / 365, 1999 + 337 / 365]
 @pytest.mark.parametrize(
     "form",
     [
-        *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%Y-%m-%dT%H:%M:%S.000Z", "%Y-%m-%d %H:%M:%S+01:00"),
+        *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%Y_%m_%d", "%Y-%m-%dT%H:%M:%S.000Z", "%Y-%m-%d %H:%M:%S+01:00"),
         *("%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%m/%d/%y", "%d.%m.%y", "%d-%m-%Y", "%m/%d/%Y %I:%M %p"),
-        *("%d-%b-%y", "%d %B %Y", "%B %d, %Y", "%d%b%Y", "%a, %d %b %Y", None),
+        *("%d-%b-%y", "%d %B %Y", "%B %d, %Y", "%d%b%Y", "%a, %d %b %Y", "%Y年%m月%d日", None),
     ],
 )
 def test_dates_are_quantities(form):
@@ -147,3 +156,15 @@ def test_dates_can_be_adjusted_for_and_compared(rng):
     table = pd.DataFrame({"id": range(1, 9), "seen": [f"2021-0{month}-15" for month in range(1, 9)]})
     cohort = load(scans(rng, 8), participants=table, adjust="seen", where="seen>=2021-02-15")
     assert cohort.subjects == tuple("2345678")
+
+
+def test_dates_in_an_unknown_spelling_get_a_message():
+    assert "no spelling that netclust knows" in read("scan_date", ["14. März 2021", "2. Juni 2021"])[1]
+    assert not read("sedated", ["no", "twice"])[1]
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_the_column_of_persons_may_be_named_like_an_id(rng, is_saved):
+    table = pd.DataFrame({"scan": range(1, 7), "subject": list("aabcde")})
+    source = load(scans(rng, 6)) if is_saved else scans(rng, 6)
+    assert load(source, participants=table, person="subject").persons == tuple("aabcde")

@@ -1,9 +1,9 @@
 """From the connectivity of every scan to a cohort."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,13 @@ from ..connectomes import Connectomes
 from ..formats import IMAGES
 from ..limits import require_memory
 from ..preprocessing import SERIES, Preprocessing
+from ..readings import Reading
 from ..regions.alignment import Alignment, Scans, align, align_with
 from ..regions.describe import Regions
 from ..regions.given import RegionTables
 from ..regions.matching import Known
 from ..settings import StudyDesign
+from ..source import within_sentence
 from . import adjust, design
 from .allocation import allocate_weights
 from .binarise import find_scale, settle_rule
@@ -29,7 +31,7 @@ from .description import SCALES, describe, quality_of, remarks_on
 from .design import Roles
 from .graphs import Part, make_graphs
 from .missing_signal import drop_missing, tolerate_missing
-from .participants import match_participants
+from .participants import ParticipantsTable, match_participants
 from .quantity import NAMES, Quantity, contradiction, recognise
 from .subjects import Subjects, gather
 
@@ -41,7 +43,7 @@ class Request:
     context: Context
     design: StudyDesign
     ids: list[str] | None = None
-    participants: Any = None
+    participants: ParticipantsTable | None = None
     adjust: tuple[str, ...] = ()
     like: Connectomes | None = None
     tables: RegionTables = field(default_factory=RegionTables)
@@ -51,7 +53,7 @@ class Request:
 def assemble(found: Collected, request: Request) -> Connectomes:
     scans = [(scan.name, batch) for scan, batches in found.readings for batch in batches]
     settings, like = request.context.settings, request.like
-    source = _source_of(found, scans, request)
+    source = source_of(found.readings, request)
     if like is None:
         alignment = align(scans, settings.first_node, request.tables.numbers)
     else:
@@ -61,7 +63,9 @@ def assemble(found: Collected, request: Request) -> Connectomes:
     notices = [*found.notices, *file_notices(scans), *alignment.notices, *filter(None, [quantity.doubt])]
     table = None
     if request.participants is not None:
-        table, said = match_participants(request.participants, list(subjects.ids), subjects.has_ids, settings)
+        table, said = match_participants(
+            request.participants, list(subjects.ids), subjects.has_ids, settings, request.design.columns
+        )
         notices += said
     table = design.with_entities(table, subjects.ids, request.design)
     columns = _adjusting_for(scale, request)
@@ -116,8 +120,9 @@ def assemble(found: Collected, request: Request) -> Connectomes:
     )
 
 
-def _source_of(found: Collected, scans: Scans, request: Request) -> str:
+def source_of(readings: Sequence[Reading], request: Request) -> str:
     """What the files hold, in the terms of `Preprocessing.source`; it must suit the settings."""
+    scans = [(scan.name, batch) for scan, batches in readings for batch in batches]
     series = [name for name, batch in scans if batch.frames is not None]
     if 0 < len(series) < len(scans):
         matrices = [name for name, batch in scans if batch.frames is None]
@@ -126,9 +131,9 @@ def _source_of(found: Collected, scans: Scans, request: Request) -> str:
             f"({some(matrices, 3)}).\n"
             "One may be cut off. Remove it, or narrow --subjects to one kind of file."
         )
-    is_images = any(scan.source and scan.source.ending in IMAGES for scan, _ in found.readings)
+    is_images = any(scan.source and scan.source.ending in IMAGES for scan, _ in readings)
     if request.like is None:
-        _require_effect(request, scans[0][0], bool(series), is_images)
+        _require_effect(request, within_sentence(scans[0][0]), bool(series), is_images)
     if series:
         return "images" if is_images else "time series"
     return "graphs" if all(batch.about.nodes for _, batch in scans) else "matrices"
@@ -161,8 +166,8 @@ def _scale_of(scans: Scans, source: str, request: Request) -> tuple[str, Quantit
     if scale == "binary":
         if graph.weights in NAMES and request.like is None:
             raise InputError(
-                f"--weights {graph.weights} does not fit {scans[0][0]}: it holds a binary graph or counts.\n"
-                "Leave it out."
+                f"--weights {graph.weights} does not fit {within_sentence(scans[0][0])}: it holds a binary "
+                "graph or counts.\nLeave it out."
             )
         return scale, Quantity("other", "the graphs are binary; time series or correlations would show more")
     earlier = None if request.like is None else request.like.preprocessing
@@ -202,6 +207,7 @@ def _identify(subjects: Subjects, alignment: Alignment, source: str, request: Re
     regions = Regions(Known(alignment.regions, alignment.named, None, None, omissions, lacking.any(axis=0)))
     if request.like is not None:
         return regions
+    regions.has_published_order = first.batch.about.has_published_order
     if first.batch.about.coords is not None:
         regions.coords = first.batch.about.coords[first.positions]
     tables = request.tables

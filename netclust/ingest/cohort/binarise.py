@@ -9,6 +9,7 @@ from ...errors import InputError, Notice
 from ...wording import some
 from ..connectivity.batch import Batch
 from ..settings import DEFAULT_DENSITY, GraphSettings
+from ..source import within_sentence
 
 
 def find_scale(scans: Sequence[tuple[str, Batch]]) -> str:
@@ -23,9 +24,10 @@ def find_scale(scans: Sequence[tuple[str, Batch]]) -> str:
     ]
     weighted = [name for name, batch in scans if batch.binary is not None and not batch.binary.all()]
     if binary and weighted:
+        first, second = (some(dict.fromkeys(map(within_sentence, own)), 3) for own in (binary, weighted))
         raise InputError(
-            f"Some graphs are binary ({some(dict.fromkeys(binary), 3)}) and others weighted "
-            f"({some(dict.fromkeys(weighted), 3)}).\nGive every subject in the same form."
+            f"Some graphs are binary ({first}) and others weighted ({second}).\n"
+            "Give every subject in the same form."
         )
     if not weighted:
         return "binary"
@@ -62,8 +64,8 @@ def settle_rule(
             f"{name} holds z statistics, not correlations, so a threshold of {threshold:g} does not mean r > "
             f"{threshold:g}.\nUse --density, a threshold on the z scale, or the node time series."
         )
-    if scale == "correlation" and threshold >= 1:
-        raise InputError(f"No correlation is above {threshold:g}.\nChoose a --threshold between 0 and 1.")
+    if scale == "correlation":
+        require_correlation_threshold(threshold)
     if scale != "weight" or min(extremes) >= 0 or not 0 < threshold < 1:
         return settings, []
     notice = Notice(
@@ -71,6 +73,11 @@ def settle_rule(
         f"The threshold of {threshold:g} was applied to them as they are; --density needs no scale.",
     )
     return settings, [notice]
+
+
+def require_correlation_threshold(threshold: float | None) -> None:
+    if threshold is not None and threshold >= 1:
+        raise InputError(f"No correlation is above {threshold:g}.\nChoose a --threshold between 0 and 1.")
 
 
 def binarise(weights: np.ndarray, settings: GraphSettings) -> np.ndarray:

@@ -11,6 +11,7 @@ from ...wording import count, some
 from ..connectivity.batch import Batch
 from ..connectomes import Connectomes
 from ..layout.survey import SHORT_SCAN
+from ..source import within_sentence
 
 _NUISANCE = re.compile(
     r"wm|csf|vent|brain|global|gs|global_signal|white_matter|fd|framewise_displacement|dvars|(trans|rot)_[xyz]"
@@ -24,7 +25,7 @@ def file_notices(scans: Sequence[tuple[str, Batch]]) -> list[Notice]:
     files = defaultdict(list)
     for name, batch in scans:
         for note in batch.about.notes:
-            files[note].append(name)
+            files[note].append(within_sentence(name))
     return [
         Notice(f"{note.message}: {some(dict.fromkeys(names), 3)}.", note.advice)
         for note, names in files.items()

@@ -84,6 +84,8 @@ def _read_column(
             return values, {_UNCLEAR_DATES: str(reason)}
         if dates:
             return pd.Series([dates.get(cell, np.nan) for cell in own], dtype=float), {}
+        if is_compact and values.dtype.kind != "f" and (dated := _with_years(values)):
+            return values, {_UNCLEAR_DATES: f"{dated!r} is in no spelling that netclust knows"}
     if values.dtype.kind == "f":
         return as_levels(values) if is_coded else values, {}
     if word := _word_among_numbers(values):
@@ -111,6 +113,13 @@ def _dates(own: Sequence[str], column: Sequence[str], compact: bool) -> dict[str
         except UnclearDates:
             pass
         raise doubt from None
+
+
+def _with_years(column: pd.Series) -> str | None:
+    """The first cell, if every cell holds a year and another number."""
+    known = list(column.dropna())
+    are_dated = all(re.search(r"\b(19|20)\d\d\b", cell) and re.search(r"\d\D+\d", cell) for cell in known)
+    return known[0] if known and are_dated else None
 
 
 def _word_among_numbers(column: pd.Series) -> str | None:
@@ -159,7 +168,10 @@ def _may_be_one(first: str, second: str) -> bool:
     a, b = differing[0]
     if not (a + b).isalpha() or a[0] != b[0] or len(b) < 4:
         return False
-    is_abbreviation = len(short) == 1 and b.startswith(a)
+    is_contraction = (
+        len(a) > 2 and not re.search("[aeiou]", a[1:]) and bool(re.match(".*".join(a), b))
+    )  # CTRL
+    is_abbreviation = len(short) == 1 and (b.startswith(a) or is_contraction)
     return is_abbreviation or (len(a) > 3 and SequenceMatcher(None, a, b).ratio() >= 0.8)
 
 

@@ -1,8 +1,10 @@
 """A table of subject variables, matched to the cohort by id and never by row order."""
 
 import logging
+import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -10,7 +12,7 @@ import pandas as pd
 from ...errors import InputError, Notice
 from ...wording import count, some
 from ..settings import ReadSettings
-from ..source import Source
+from ..source import PARTICIPANTS, Source, within_sentence
 from ..text import cells
 from ..text.tables import frame_rows, read_rows, to_columns
 from .participant_columns import read_columns
@@ -21,22 +23,45 @@ ID_NAME = re.compile(
     r"|e?id|rid|ptid|index",
     re.I,
 )
-_IN_MEMORY = "The participants table"
 _SESSION_NAME = re.compile(r"ses(sion)?[_ ]?(id)?", re.I)
 
 
+@dataclass(frozen=True)
+class ParticipantsTable:
+    """The cells of each column, before they are matched to anybody. `categories` are known to be levels."""
+
+    name: str
+    texts: dict[str, list[str]]
+    categories: tuple[str, ...] = ()
+
+    @classmethod
+    def read(cls, table: Any, settings: ReadSettings) -> "ParticipantsTable":
+        """From a path or a data frame."""
+        if isinstance(table, pd.DataFrame):
+            name, rows = PARTICIPANTS, frame_rows(table)
+            categories = tuple(map(str, table.select_dtypes("category").columns))
+        elif isinstance(table, str | os.PathLike):
+            name, rows, categories = str(table), read_rows(Source.at(table), settings.encoding), ()
+        else:
+            raise InputError(
+                f"--participants cannot be a {type(table).__name__}.\nGive a path or a DataFrame."
+            )
+        titles, columns = to_columns(rows, name, ID_NAME, presumed=True)
+        if titles is None:  # They may be numbers, such as years.
+            titles, columns = [column[0] for column in columns], [column[1:] for column in columns]
+        return cls(name, dict(zip(titles, columns, strict=True)), categories)
+
+
 def match_participants(
-    table: Any, subjects: Sequence[str], has_ids: bool, settings: ReadSettings
+    table: Any, subjects: Sequence[str], has_ids: bool, settings: ReadSettings, keep: Collection[str] = ()
 ) -> tuple[pd.DataFrame, list[Notice]]:
-    """The table's variables with one row a subject, all missing for a subject that it does not list."""
-    if isinstance(table, pd.DataFrame):
-        name, rows = _IN_MEMORY, frame_rows(table)
-    else:
-        name, rows = str(table), read_rows(Source.at(table), settings.encoding)
-    titles, columns = to_columns(rows, name, ID_NAME, presumed=True)
-    if titles is None:  # They may be numbers, such as years.
-        titles, columns = [column[0] for column in columns], [column[1:] for column in columns]
-    texts = dict(zip(titles, columns, strict=True))
+    """The table's variables with one row a subject, all missing for a subject that it does not list.
+
+    Columns of ids are no variables, unless `keep` names them.
+    """
+    if not isinstance(table, ParticipantsTable):
+        table = ParticipantsTable.read(table, settings)
+    name, texts, columns = table.name, table.texts, list(table.texts.values())
     title, matches = _best_column(texts, subjects, has_ids, name)
     if repeated := [
         subjects[at] for at, found in enumerate(matches.rows) if len(_distinct(found, columns)) > 1
@@ -47,14 +72,13 @@ def match_participants(
     notices = _report(matches, subjects, name, title, len(columns[0]))
     decimal = settings.decimal or cells.find_decimal((cell for column in columns for cell in column), name)
     own = [found[0] if found else None for found in matches.rows]
-    categories = table.select_dtypes("category").columns.map(str) if isinstance(table, pd.DataFrame) else ()
-    others = {key: column for key, column in texts.items() if key != title and not _is_other_id(key, column)}
-    variables, doubts = read_columns(others, own, decimal, categories, _within(name))
+    others = {
+        key: column
+        for key, column in texts.items()
+        if key in keep or (key != title and not _is_other_id(key, column))
+    }
+    variables, doubts = read_columns(others, own, decimal, table.categories, within_sentence(name))
     return variables, notices + doubts
-
-
-def _within(name: str) -> str:
-    return name.lower() if name == _IN_MEMORY else name
 
 
 def _report(matches: Matches, subjects: Sequence[str], name: str, title: str, n_rows: int) -> list[Notice]:
@@ -65,7 +89,7 @@ def _report(matches: Matches, subjects: Sequence[str], name: str, title: str, n_
         "Matched %d of %s to %s by its column %s%s%s.",
         len(matches),
         count(len(subjects), "subject"),
-        _within(name),
+        within_sentence(name),
         title,
         f", ignoring case, zeros and sub- ({respelled[-1]})" if respelled else "",
         f"; {count(unused, 'row')} had no scan" if unused else "",
@@ -73,8 +97,8 @@ def _report(matches: Matches, subjects: Sequence[str], name: str, title: str, n_
     notices = []
     if loose := matches.shortened or (matches.respelled if len(matches.respelled) < len(matches) else None):
         message = (
-            f"{count(len(loose), 'subject')} matched the column {title} of {_within(name)} only loosely, as "
-            f"{some(examples(subjects, loose), 3)}."
+            f"{count(len(loose), 'subject')} matched the column {title} of {within_sentence(name)} "
+            f"only loosely, as {some(examples(subjects, loose), 3)}."
         )
         notices.append(Notice(message, "Check that these are the same people, or spell the ids alike."))
     if unmatched := [subject for subject, found in zip(subjects, matches.rows, strict=True) if not found]:
@@ -124,8 +148,8 @@ def _best_column(
             if scores[title] == scores[best] and results[title].disagree(results[best])
         ]:
             raise InputError(
-                f"The columns {best} and {rivals[0]} of {name} both look like the subjects' ids, but give "
-                "them different rows.\nRemove the one that is not the id."
+                f"The columns {best} and {rivals[0]} of {within_sentence(name)} both look like the "
+                "subjects' ids, but give them different rows.\nRemove the one that is not the id."
             )
         return best, results[best]
     title = named[0] if named else next(iter(texts))

@@ -13,6 +13,7 @@ from ...errors import InputError, Notice
 from ...wording import some
 from ..connectivity.batch import Batch, pairs
 from ..regions.alignment import Scans
+from ..source import within_sentence
 
 NAMES = {"r": "correlations", "z": "Fisher's z", "covariance": "covariances"}
 _MORE = "time series or full correlation matrices would show more"
@@ -68,7 +69,7 @@ def recognise(scans: Scans, stated: str, threshold: float | None) -> Quantity:
     if stated != "auto":
         if cause := contradiction(scans, stated):
             raise InputError(
-                f"--weights {stated} does not fit the matrices ({scans[0][0]}): {cause}.\n"
+                f"--weights {stated} does not fit the matrices ({within_sentence(scans[0][0])}): {cause}.\n"
                 "Leave it out, or say what the matrices do hold."
             )
         return Quantity(stated, f"--weights {stated} says that the matrices hold {NAMES[stated]}")

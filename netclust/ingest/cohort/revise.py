@@ -27,7 +27,7 @@ def with_participants(
     """The cohort, and its reference, with another table. `keep` names columns that may look like ids."""
     reference = cohort.reference
     ids = list(dict.fromkeys((*cohort.subjects, *(reference.subjects if reference else ()))))
-    table, notices = match_participants(participants, ids, cohort.preprocessing.has_ids, settings)
+    table, notices = match_participants(participants, ids, cohort.preprocessing.has_ids, settings, keep)
 
     def matched(own: Connectomes) -> Connectomes:
         rows = pd.Index(ids).get_indexer(list(own.subjects))

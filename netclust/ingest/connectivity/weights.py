@@ -12,6 +12,7 @@ from ..arrays import Context, FileArray
 from ..layout import triangles
 from ..layout.survey import ROWS
 from ..limits import BATCH_VALUES, require_regions
+from ..source import within_sentence
 from .batch import Batch
 from .matrices import from_matrices
 from .series import RunShapes, from_series
@@ -25,7 +26,7 @@ def measure(stack: FileArray, name: str, context: Context, joined: RunShapes) ->
         ids = stack.subjects and stack.subjects[start : start + len(values)]
         about = replace(stack, values=None, header=None, index=None, comments=(), subjects=ids)
         names = [
-            name if stack.shape[0] == 1 else f"Subject {start + at + 1} of {name}"
+            name if stack.shape[0] == 1 else f"Subject {start + at + 1} of {within_sentence(name)}"
             for at in range(len(values))
         ]
         if stack.kind == "timeseries":

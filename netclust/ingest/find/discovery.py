@@ -23,9 +23,9 @@ def find_files(paths: Sequence[str], encoding: str | None) -> tuple[list[Source]
     for path in [entry for given in paths for entry in _listed(given, encoding)]:
         if os.path.lexists(Source.at(path).path) and path:
             matches = [path]
-            named.add(Source.at(path))
         elif not (matches := _matches(path)):
             absent.append(path or '""')
+        named.update(map(Source.at, matches))  # A quoted glob counts as it does when the shell expands it.
         for source in (source for match in matches for source in _expand(Source.at(match))):
             found.setdefault((source.path, source.member), source)
     if absent:

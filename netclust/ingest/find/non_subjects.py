@@ -24,6 +24,9 @@ _GROUP_WORDS = re.compile(
 )
 
 
+_AVERAGE = re.compile(r"(?=\D*(group|cluster|site) \d+\D*$).*\b(mean|averaged?|avg|median)\b")
+
+
 def find_non_subjects(files: Sequence[Source], named: Collection[Source]) -> dict[Source, str]:
     """The files that their names rule out, each with the reason. A lone file is always taken."""
     if len(files) == 1 and files[0] in named:
@@ -43,6 +46,8 @@ def find_non_subjects(files: Sequence[Source], named: Collection[Source]) -> dic
     results = {file.parts[:-1] for file in files if file.parts[-1] == "posterior.h5"}
     other_files = re.compile("|".join(rules("other_files")))
     other_folders = re.compile("|".join((r"\..+", "__MACOSX", *rules("other_folders"))))
+    # The averages of several groups are named alike, as subjects are.
+    averages = {file for file in files if _AVERAGE.match(words_of(file.stem)) and not _has_id(file)}
     reasons = {}
     for file in files:
         if file.parts[-1].startswith((".", "~$")) or any(map(other_folders.fullmatch, file.parts[depth:-1])):
@@ -59,7 +64,7 @@ def find_non_subjects(files: Sequence[Source], named: Collection[Source]) -> dic
             reasons[file] = "not a format of time series or networks"
         elif other_files.search(file.stem) or any(rule(file) for rule in rules("is_other_file")):
             reasons[file] = OTHER_PRODUCT
-        elif (
+        elif (file in averages and 2 * len(averages) < len(files)) or (
             len(files) > 2
             and patterns[pattern_of(file.stem)] == 1
             and _is_of_the_group(file, len(patterns) == len(files), usual)
@@ -75,8 +80,12 @@ def _is_result(file: Source, results: Collection[tuple[str, ...]]) -> bool:
     return file.parts[-2] == "connectivity" and file.parts[:-2] in results
 
 
+def _has_id(file: Source) -> bool:
+    return bool(re.search(r"sub-?\d|\d{4}", file.stem, re.I))
+
+
 def _is_of_the_group(file: Source, are_all_unlike: bool, usual: Collection[str]) -> bool:
-    if re.search(r"sub-?\d|\d{4}", file.stem, re.I) or (are_all_unlike and re.search(r"\d", file.stem)):
+    if _has_id(file) or (are_all_unlike and re.search(r"\d", file.stem)):
         return False
     if is_group_name(file.stem, usual) and (subject := parse_names([file])[0].subject):
         return is_group_name(subject) and not re.search(r"\d", subject)

@@ -19,7 +19,7 @@ from ..spaces import is_adult_mni, usual_space
 from .discovery import find_files
 from .naming import identify, parse_names
 from .non_subjects import OF_THE_GROUP, find_non_subjects, is_group_name, usual_words
-from .unread import unread_namesakes, unread_people, unread_scans
+from .unread import unread_ids, unread_namesakes, unread_people, unread_scans
 from .variants import check_same_processing, one_variant_each
 
 _ENTITIES = ("parcellation", "task", "space")
@@ -34,7 +34,7 @@ def select_files(paths: Sequence[str], context: Context, others: Collection[Path
     if not files:
         raise _no_subjects(paths, ruled_out)
     selection = Selection(files, [(source.name, reason) for source, reason in ruled_out.items()])
-    selection.notices += unread_namesakes(ruled_out, files)
+    selection.notices += [*unread_namesakes(ruled_out, files), *unread_ids(ruled_out, files)]
     _apply_select(selection, context)
     people = {file.person for file in selection.files if file.person}
     if not context.settings.select:

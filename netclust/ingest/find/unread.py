@@ -6,7 +6,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from ...errors import Notice
 from ...wording import some
-from ..pipelines.interface import IN_A_STACK, ScanFile, Selection
+from ..pipelines.bids import folder_of_person
+from ..pipelines.interface import IN_A_STACK, OTHER_PRODUCT, ScanFile, Selection
 from ..source import Source
 from .naming import pattern_of
 
@@ -75,3 +76,25 @@ def unread_namesakes(ruled_out: Mapping[Source, str], candidates: Sequence[ScanF
     ]:
         message = f"Some files are named as the scans are, but were not read: {some(lost, 3)}."
         yield Notice(message, "If they are scans, save them as the others are.")
+
+
+def unread_ids(ruled_out: Mapping[Source, str], candidates: Sequence[ScanFile]) -> Iterator[Notice]:
+    """Files that a word marks as no scans, such as s04_motion.txt, although no scan begins with their id."""
+
+    def first_word(source: Source) -> str:
+        return re.split("[_.]", source.stem)[0]
+
+    found = {first_word(file.source) for file in candidates}
+    forms = {pattern_of(word) for word in found if re.search(r"\d", word)}
+    if lost := [
+        source.name
+        for source, reason in ruled_out.items()
+        if reason == OTHER_PRODUCT
+        and pattern_of(first_word(source)) in forms
+        and first_word(source) not in found
+        and not folder_of_person(source)  # `unread_people` names those.
+    ]:
+        message = (
+            f"Some subjects have only files that are named as a pipeline's by-products: {some(lost, 3)}."
+        )
+        yield Notice(message, "They were left out. If those files are scans, rename them.")

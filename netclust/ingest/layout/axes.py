@@ -125,7 +125,7 @@ def _as_vectors(content: FileArray, name: str, context: Context) -> FileArray | 
     if is_stated and not options:
         raise InputError(
             f"{name} has the shape {shape_of(shape)}, whose rows fill no matrix or triangle of one.\n"
-            "Check --kind and --subject-axis."
+            "If it is one scan, leave out --triangle and --subject-axis; and check --kind."
         )
     if not is_stated and triangles.side_of_triangle(shape[1]) and shape[1] > shape[0]:
         raise InputError(

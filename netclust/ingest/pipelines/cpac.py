@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 
-from ..arrays import Context
+from ..arrays import Context, FileArray
+from ..source import Source
 from .interface import OTHER_PRODUCT, Pipeline, ScanFile, Selection
 
 _ABIDE = re.compile(r"_rois_\w+$")
@@ -23,4 +24,8 @@ def prefer(selection: Selection, context: Context) -> None:
     selection.prefer_to(r"_desc-Mean_timeseries$", r"_desc-(Voxel|SpatReg)_timeseries$", OTHER_PRODUCT)
 
 
-PIPELINE = Pipeline(other_files=r"(^|_)quality$", describe=describe, prefer=prefer)
+def finish(content: FileArray, source: Source, context: Context) -> FileArray:
+    return replace(content, has_published_order=True) if _ABIDE.search(source.stem) else content
+
+
+PIPELINE = Pipeline(other_files=r"(^|_)quality$", describe=describe, prefer=prefer, finish=finish)

@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 
-from ..arrays import Context
+from ..arrays import Context, FileArray
+from ..source import Source
 from .interface import Pipeline, ScanFile, Selection
 
 _PREFIX = re.compile(r"ROI(Signals|Correlation)(_FisherZ)?_")
@@ -22,4 +23,10 @@ def prefer(selection: Selection, context: Context) -> None:
     selection.prefer_to(*(kinds[::-1] if context.graph.weights == "z" else kinds))
 
 
-PIPELINE = Pipeline(other_files=r"^ROI_(OrderKey|CenterOfMass)|^rp_", describe=describe, prefer=prefer)
+def finish(content: FileArray, source: Source, context: Context) -> FileArray:
+    return replace(content, has_published_order=True) if _PREFIX.match(source.stem) else content
+
+
+PIPELINE = Pipeline(
+    other_files=r"^ROI_(OrderKey|CenterOfMass)|^rp_", describe=describe, prefer=prefer, finish=finish
+)

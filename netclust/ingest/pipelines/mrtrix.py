@@ -11,6 +11,9 @@ from .interface import OTHER_PRODUCT, Pipeline, Selection
 
 _HISTORY = re.compile(r"#\s*command_history:\s*['\"]?(?:\S*[/\\])?(\w+)(.*)")
 _HEAD = 8192
+_BY_PRODUCTS = (  # Without its tissue, "response" may as well name a task or a group.
+    r"assignments?|sift2?_?(weights|mu|coeffs)|diff2struct|^response$|response[_-](wm|gm|csf)|(wm|gm|csf)[_-]response"
+)
 
 
 def _commands(comments: Iterable[str]) -> list[tuple[str, str]]:
@@ -46,7 +49,7 @@ def finish(content: FileArray, source: Source, context: Context) -> FileArray:
 
 
 PIPELINE = Pipeline(
-    other_files=r"(?i:(^|[_.-])(assignments?|sift2?_?(weights|mu|coeffs)|response|diff2struct)([_.-]|$))",
+    other_files=rf"(?i:(^|[_.-])({_BY_PRODUCTS})([_.-]|$))",
     prefer=prefer,
     finish=finish,
 )

@@ -11,6 +11,7 @@ from ...wording import count, natural_order, some
 from ..connectivity.batch import Batch
 from ..limits import require_regions
 from ..preprocessing import Preprocessing
+from ..source import within_sentence
 from ..text.cells import counts_up
 
 Names = tuple[str, ...]
@@ -64,8 +65,9 @@ def align(scans: Scans, first_node: int | None, known: Names | None) -> Alignmen
 
 
 def _by_position(files: Sequence[str]) -> Notice:
+    names = map(within_sentence, files)
     return Notice(
-        f"Regions were matched by position, not by name, in {some(dict.fromkeys(files), 3)}.",
+        f"Regions were matched by position, not by name, in {some(dict.fromkeys(names), 3)}.",
         "Check that they are in the same order as the cohort's.",
     )
 

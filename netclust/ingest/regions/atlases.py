@@ -39,10 +39,13 @@ def _is_set(value: Any) -> bool:
     return isinstance(value, str) and value.lower() in _SET_NAMES
 
 
-def choose_order(atlas: Any, regions: Sequence[str] | None) -> tuple[Any, list[Notice]]:
+def choose_order(
+    atlas: Any, regions: Sequence[str] | None, is_published: bool = False
+) -> tuple[Any, list[Notice]]:
     """For a set that is in use in two orders, its name with an order, and a notice that says which.
 
-    `regions` are the names or label numbers in the subjects' files, if any. Other atlases pass as they are.
+    `regions` are the names or label numbers in the subjects' files, if any. `is_published` says that their
+    producer keeps the published order. Other atlases pass as they are.
     """
     if not isinstance(atlas, str) or (name := atlas.lower()) not in _IN_TWO_ORDERS:
         return atlas, []
@@ -51,6 +54,8 @@ def choose_order(atlas: Any, regions: Sequence[str] | None) -> tuple[Any, list[N
         return name, []  # They are matched by name.
     if regions and all(region.isdecimal() and int(region) > 0 for region in regions):
         taken, other, reason = "published", "nilearn", "the files number their regions"
+    elif is_published:
+        taken, other, reason = "published", "nilearn", "the files are named as theirs are"
     else:
         taken, other, reason = "nilearn", "published", "the files do not give the regions' published numbers"
     notice = Notice(

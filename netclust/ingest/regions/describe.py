@@ -33,6 +33,7 @@ class Regions:
     lacking: list[tuple[str, np.ndarray]] = field(default_factory=list)
     name_rows: np.ndarray | None = None
     ordered_by: str | None = None  # The table whose order alone gave the names.
+    has_published_order: bool = False
 
     @classmethod
     def of_cohort(
@@ -68,6 +69,7 @@ class Regions:
         sets = {} if is_extracted else tables.sets
         if tables.atlas is not None:
             self._add_atlas(tables.atlas, sets.get("atlas"), must_locate=tables.coords is None)
+            self.notices["atlas"] += tables.atlas_notices
         if tables.labels is not None:  # Before the coordinates, which can then be matched by its names.
             self._add_labels(tables.labels, with_coords=tables.coords is not None)
         if tables.coords is not None:
@@ -129,7 +131,7 @@ class Regions:
         wanted = [
             name for name, is_omitted in zip(names, self.known.omissions[0], strict=True) if not is_omitted
         ]
-        chosen, notices = choose_order(word, wanted if self.known.named else None)
+        chosen, notices = choose_order(word, wanted if self.known.named else None, self.has_published_order)
         return read_atlas(chosen), tuple(notices)
 
     def _match(self, option: str, table: RegionTable, on_order: tuple[Notice, ...], afresh: bool) -> Match:

@@ -1,11 +1,14 @@
 """The atlas and the tables of regions that the user gave."""
 
+import os
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, Notice
 from ..preprocessing import Parcellation
 from ..settings import ReadSettings
+from ..source import Source
+from ..spaces import childs_template
 from .alignment import Names, numbered
 from .atlases import centres, is_atlas, read_atlas
 from .label_files import RegionTable, read_coords, read_labels, why_not_mni
@@ -22,6 +25,7 @@ class RegionTables:
     coords: RegionTable | None = None
     labels: RegionTable | None = None
     sets: dict[str, str] = field(default_factory=dict)
+    atlas_notices: tuple[Notice, ...] = ()
 
     @classmethod
     def read(cls, atlas: Any, coords: Any, labels: Any, settings: ReadSettings) -> "RegionTables":
@@ -45,7 +49,8 @@ class RegionTables:
                 sets["coords"] = coords
         elif coords is not None:
             places = read_coords(coords, settings)
-        return cls(parcellation, places, None if labels is None else read_labels(labels, settings), sets)
+        names = None if labels is None else read_labels(labels, settings)
+        return cls(parcellation, places, names, sets, _check_template(atlas))
 
     def __bool__(self) -> bool:
         return any(given is not None for given in (self.atlas, self.coords, self.labels))
@@ -57,6 +62,15 @@ class RegionTables:
             return tuple(map(str, self.atlas.values))
         table = self.coords or self.labels
         return None if table is None else table.values or numbered(table.size)
+
+
+def _check_template(atlas: Any) -> tuple[Notice, ...]:
+    template = isinstance(atlas, str | os.PathLike) and childs_template(Source.at(atlas).stem)
+    notice = Notice(
+        f"{atlas} is named as an atlas of the template {template}, which is not the adult MNI space.",
+        "The scans must be in that space too, and the figures draw its regions on an adult's brain.",
+    )
+    return (notice,) if template else ()
 
 
 def table_of(parcellation: Parcellation, name: str) -> RegionTable:

@@ -14,21 +14,24 @@ _NAMES = (
     r"(roi|region|parcel|node|label)?[_ .-]?names?:?",
     "region|parcel|structure|area",
     "labels?|roi|node",
-    r"(full|long|structure|area)[_ .-]?names?",
+    r"(full|long|structure|area|subregion)[_ .-]?names?",
     "abbreviation|index",
 )
 _NETWORKS = (
-    r"networks?([_ .-]?(name|label))?",
+    r"networks?([_ .-]?(name|label))?|net[_ .-]?name",
     r"(.*[_ ])?(network|system|community|module|rsn|yeo)s?([_ ]?\d+|[_ ].*)?",
 )
 _VALUES = (
     r"index|idx|id|key|value|no\.?|number"
-    r"|(roi|region|parcel|node|label)([_ .-]?(id|index|label|number|value))?",
+    r"|(roi|region|parcel|node|label)([_ .-]?(id|index|label|no|number|value))?",
 )
 _AXES = tuple(
     (rf"((mni|coord|centroid|pos)[_ .-]?)?{axis}([_ .-]?\(?(mni|mm|coord)\)?)?", side)
     for axis, side in zip("xyz", "ras", strict=True)
 )
+SIDE = re.compile(r"left|right|[lr]h?", re.I)
+_PLACE_TITLE = re.compile(r".*(centroid|cent(er|re)|coord|mni|xyz).*", re.I)
+_PLACE = re.compile(r"[(\[]? *{0}[ ,;]+{0}[ ,;]+{0} *[)\]]?".format(r"([+-]?\d+(?:\.\d*)?(?:e[+-]?\d+)?)"))
 KNOWN_TITLES = re.compile(
     "|".join((*_NAMES, _NETWORKS[0], *_VALUES, _AXES[0][0], "regions|rois|nodes|parcels")), re.I
 )
@@ -51,8 +54,20 @@ def name_column(titles: Sequence[str]) -> int | None:
     return next(found, None)
 
 
+def _with_places_apart(titles: list[str], columns: list[list[str]]) -> tuple[list[str], list[list[str]]]:
+    """Three columns for one that holds x, y and z in each cell, as Gordon's `Centroid (MNI)` does."""
+    for at, title in enumerate(titles):
+        found = [_PLACE.fullmatch(cell) for cell in columns[at]] if _PLACE_TITLE.fullmatch(title) else [None]
+        if all(found):
+            axes = [[place[axis] for place in found if place] for axis in (1, 2, 3)]
+            return [*titles[:at], *titles[at + 1 :], *"xyz"], [*columns[:at], *columns[at + 1 :], *axes]
+    return titles, columns
+
+
 def find_roles(titles: list[str] | None, columns: list[list[str]], decimal: str, wants_coords: bool) -> Roles:
     """Go by the titles where they are known, and otherwise by what the columns hold."""
+    if titles:
+        titles, columns = _with_places_apart(titles, columns)
     numbers = [[cells.to_number(cell, decimal) for cell in column] for column in columns]
     numeric = [at for at, column in enumerate(numbers) if 2 * column.count(None) < len(column)]
     text = [at for at in range(len(columns)) if at not in numeric]
@@ -70,7 +85,10 @@ def find_roles(titles: list[str] | None, columns: list[list[str]], decimal: str,
     if not titles and whole and (whole[0] == 0 or (numeric == [len(columns) - 1] and n_distinct[-1] == size)):
         index = whole[0]
     candidates = [at for at in text if at != network and n_distinct[at] > size / 3]
-    label = find(_NAMES, text)
+    # A column called region or structure may hold the lobe, beside another that holds the names.
+    label = find(_NAMES[:1], text)
+    for among in (candidates, text):
+        label = find(_NAMES, among) if label is None else label
     if label is None and None not in axes:
         label = find(_NAMES[:1], numeric)  # Only a table that has places may name them by number.
     if label is None and candidates:
@@ -78,7 +96,7 @@ def find_roles(titles: list[str] | None, columns: list[list[str]], decimal: str,
         is_coded = not titles and candidates == [0, 1] and index == 2 and n_distinct[1] > 0.9 * size
         label = candidates[is_coded]
     if not titles and len(text) == 2 and n_distinct[text[1]] <= size / 2 and label != text[1]:
-        network = text[1]
+        network = None if all(map(SIDE.fullmatch, columns[text[1]])) else text[1]
     if None in axes and wants_coords:
         rest = [at for at in numeric if at not in (index, network)] if len(numeric) > 3 else numeric
         signed = [at for at in rest if any(number is not None and number < 0 for number in numbers[at])]

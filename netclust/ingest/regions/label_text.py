@@ -12,13 +12,13 @@ from ...errors import InputError
 from ..text import cells
 from ..text.header import Row, Rows
 from ..text.tables import content_lines, split_rows, table_delimiter
-from .label_columns import KNOWN_TITLES, name_column
+from .label_columns import KNOWN_TITLES, SIDE, name_column
 
 _BRACKETS = re.compile(r"\([^()\n]*\)")
 _HIDDEN_COMMA = "\ue000"
 _KEY_AND_COLOUR = re.compile(r'[\s"]*(\d+)(?:[\s,;|"]+\d+){4}[\s,;|"]*')
 _INDEXED = re.compile(r'[\s"]*[+-]?\d[\d.]*"?[\s,;|]+\S')
-_SIDE = re.compile(r"left|right|[lr]h?", re.I)
+_ASSIGNED = re.compile(r"^([ \t]*\d+) ?[:=] +", re.M)  # As in "1: Cuneus".
 _MOST_TITLES = 5
 _PADDING = ' \t,;|"'
 
@@ -27,6 +27,7 @@ def label_rows(text: str, name: str, is_csv: bool) -> Rows:
     """The rows of a list of names."""
     if listed := _workbench_rows(content_lines(text, name), name):
         return listed
+    text = _ASSIGNED.sub(r"\1 ", text)
     text = _BRACKETS.sub(lambda found: found[0].replace(",", _HIDDEN_COMMA), text)
     rows = _rows(text, name, is_csv)
     return [(at, [cell.replace(_HIDDEN_COMMA, ",") for cell in row]) for at, row in rows]
@@ -216,7 +217,7 @@ def _are_columns(words: list[Row]) -> bool:
     if len(set(map(len, words))) > 1 or not words[0]:
         return False
     columns = list(zip(*words, strict=True))
-    if any(_most([bool(_SIDE.fullmatch(word)) or cells.is_number(word) for word in own]) for own in columns):
+    if any(_most([bool(SIDE.fullmatch(word)) or cells.is_number(word) for word in own]) for own in columns):
         return False
     n_first, n_whole = len(set(columns[0])), len(set(map(tuple, words)))
     return n_first > 0.9 * len(words) or (

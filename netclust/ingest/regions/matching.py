@@ -231,10 +231,13 @@ def _fits(table: RegionTable, omitted: np.ndarray) -> bool:
 def _wrong_length(table: RegionTable, known: Known) -> InputError:
     cause = f"{table.name} has {count(table.size, 'region')}, but the subjects have {len(known.own)}"
     fix = "Give the one that belongs to the subjects' atlas, with a row for each region."
+    numbers, is_stated = label_numbers(known)
+    # Where the files give no numbers and the table only counts, any of the regions may be the odd one.
+    has_gaps = bool(table.values) and _origin(table.values or (), table.size) is None
     candidates = [
         (known.own, table.names),
         (known.names, table.names),
-        (label_numbers(known)[0], table.values),
+        (numbers if is_stated or has_gaps else None, table.values),
     ]
     for keys, listed in candidates:
         if keys and listed and 2 * (is_listed := _look_up_names(keys, listed) != ABSENT).sum() > len(keys):
@@ -248,6 +251,8 @@ def _wrong_length(table: RegionTable, known: Known) -> InputError:
         fix += (
             f" If it lists only those with signal, say --drop-regions {' '.join(np.array(known.own)[gone])}."
         )
+    elif table.size + 1 == len(known.own) and not known.named:
+        fix += " If their first is the background, as MRtrix's unassigned node is, say --drop-regions 1."
     return InputError(f"{cause}.\n{fix}")
 
 

@@ -11,7 +11,7 @@ _TIME = re.compile(
     r"(?:[t _]|, )(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-_NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})")
+_NUMERIC = re.compile(r"(\d{1,4})([-/._]) ?(\d{1,2})\2 ?(\d{1,4})")
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -64,12 +64,14 @@ def _readings(text: str) -> dict[str, float]:
 
 def _candidates(text: str) -> dict[str, tuple[str, str, str]]:
     """The year, month and day under each order."""
-    if found := _NUMERIC.fullmatch(text):
+    if found := _NUMERIC.fullmatch(
+        re.sub(r"^(\d{4}) ?[年년] ?(\d+) ?[月월] ?(\d+) ?[日일]$", r"\1-\2-\3", text)
+    ):
         first, mark, second, third = found.groups()
         if len(first) == 4:
             return dict.fromkeys(_ORDERS, (first, second, third))
-        if mark == "." and len(third) == 2 and len(first + second) < 4:  # A version, such as 3.2.11.
-            return {}
+        if mark == "_" or (mark == "." and len(third) == 2 and len(first + second) < 4):
+            return {}  # A code, or a version such as 3.2.11.
         orders = {"dmy": (third, second, first), "mdy": (third, first, second)}
         return orders | ({"ymd": (first, second, third)} if mark == "-" and len(third) == 2 else {})
     if found := re.fullmatch(r"(?P<y>(?:19|20)\d\d)[-/](?P<m>\d\d)", text):
