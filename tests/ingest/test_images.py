@@ -212,3 +212,22 @@ def test_frames_that_xcp_d_censored_are_left_out_of_its_images(tmp_path, rng):
     np.savetxt(f"{stem}_outliers.tsv", censored, "%d", header="framewise_displacement", comments="")
     cohort = load(tmp_path, atlas=nibabel.Nifti1Image(labels, affine))
     assert_graphs(cohort, graphs_of([values[~censored]]))
+
+
+@pytest.mark.parametrize(
+    ("saved", "cause"),
+    [
+        ({"sep": ";"}, "does not begin with a line of tab-separated"),
+        ({"decimal": ","}, "holds text, .* in csf"),
+    ],
+)
+def test_confounds_that_a_spreadsheet_saved_are_named(tmp_path, rng, atlas, saved, cause):
+    save(tmp_path / "sub-01_task-rest_space-MNI152NLin6Asym_desc-preproc_bold.nii.gz", volume(scan(rng)))
+    table = pd.DataFrame(
+        {"csf": rng.normal(size=60), "non_steady_state_outlier00": np.arange(60) < 1, "note": "x"}
+    )
+    table.to_csv(
+        tmp_path / "sub-01_task-rest_desc-confounds_timeseries.tsv", index=False, **{"sep": "\t"} | saved
+    )
+    with pytest.raises(InputError, match=f"confounds_timeseries.tsv {cause}"):
+        load(tmp_path, atlas=atlas, confounds="none")

@@ -100,3 +100,7 @@ def test_an_option_without_effect_is_an_error(tmp_path, rng, option):
 def test_options_for_text_need_text(rng, option):
     with pytest.raises(InputError, match="it is not text"):
         load(scans(rng), **option)
+
+
+def test_chance_raises_no_doubt_about_narrow_tables(rng):
+    assert not any(said(load(rng.normal(size=(8, 50, 12)))) for _ in range(30))

@@ -376,3 +376,13 @@ def test_no_files(tmp_path):
     write(tmp_path / "notes.pdf", "")
     with pytest.raises(InputError, match="No subjects were found"):
         load(tmp_path)
+
+
+def test_xcp_ds_outliers_are_read_as_any_table(tmp_path, rng):
+    write(tmp_path / "sub-1_task-rest_seg-A_timeseries.tsv", as_text(scan(rng), "\t"))
+    outliers = tmp_path / "sub-1_task-rest_outliers.tsv"
+    write(outliers, '"Framewise_Displacement"\r\n' + '"1"\r\n' * 10 + '"0"\r\n' * 50)
+    assert list(load(tmp_path).quality["frames"]) == [50]
+    write(outliers, "framewise_displacement\n" + "0\n" * 59 + "moved\n")
+    with pytest.raises(InputError, match=r"outliers\.tsv does not hold 0 or 1"):
+        load(tmp_path)

@@ -77,7 +77,7 @@ def match_participants(
         for key, column in texts.items()
         if key in keep or (key != title and not _is_other_id(key, column))
     }
-    variables, doubts = read_columns(others, own, decimal, table.categories, within_sentence(name))
+    variables, doubts = read_columns(others, own, decimal, (title, *table.categories), within_sentence(name))
     return variables, notices + doubts
 
 

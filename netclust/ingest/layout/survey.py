@@ -96,7 +96,7 @@ def _find_orientation(
     if down > max(0.5, across) or heights_vary:
         return COLUMNS, None
     is_usual = is_tall and (is_short or convention == "python")
-    lead_of_rows = evidence.shared_pattern(transposed) - evidence.shared_pattern(arrays)
+    lead_of_rows = evidence.shared_pattern(transposed) - max(0, evidence.shared_pattern(arrays))
     if convention == "producer" or (is_usual and lead_of_rows < _CLEAR_LEAD):
         doubt = None
     if across > 0.5:

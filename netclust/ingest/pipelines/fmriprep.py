@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError, Notice
+from ...wording import some
 from ..arrays import Context, FileArray
 from ..formats import IMAGES
 from ..settings import GraphSettings
@@ -18,6 +19,7 @@ _FMRIPREP = re.compile(
     r"_desc-(preproc|smoothAROMAnonaggr)_bold\.nii$|^(?!.*_desc-).*_space-fsLR.*_bold\.dtseries\.nii$"
 )
 _AROMA = "_desc-smoothAROMAnonaggr_bold"
+_USUAL_COLUMNS = ["trans_x", "framewise_displacement", "csf", "global_signal", "FramewiseDisplacement"]
 _RAW = Notice(
     "Images from fMRIPrep were not denoised", "Head motion and physiology may then shape the networks."
 )
@@ -47,8 +49,9 @@ def finish(content: FileArray, source: Source, context: Context) -> FileArray:
                 "Leave out --confounds and --scrub."
             )
         return content
+    table = _table(source, len(signals))  # First, since nilearn's errors do not say what is wrong with it.
     confounds, kept = _regressors(source, settings, len(signals))
-    if (table := _table(source, len(signals))) is not None:
+    if table is not None:
         kept = np.intersect1d(kept, _usable_frames(table, settings.scrub, source))
     elif settings.scrub is not None:
         raise _not_loaded(source, "no desc-confounds file lies beside it")
@@ -59,6 +62,8 @@ def finish(content: FileArray, source: Source, context: Context) -> FileArray:
             f"{source.name} keeps {len(kept)} of {len(signals)} frames, too few for its confounds.\n"
             "Remove it, raise --scrub, or choose --confounds with fewer regressors."
         )
+    if confounds is not None and not np.isfinite(confounds[kept]).all():
+        raise _not_loaded(source, "a regressor has a missing or infinite value")
     scrubbed = f", scrubbed at {settings.scrub:g} mm" if settings.scrub else ""
     content = replace(content, values=signals[kept], remark=f"confounds: {settings.confounds}{scrubbed}")
     if confounds is not None:
@@ -89,13 +94,30 @@ def _table(source: Source, n_frames: int) -> pd.DataFrame | None:
         return None
     with reading(found.name):
         table = pd.read_csv(io.BytesIO(found.read()), sep="\t")
+    _require_as_written(table, found.name)
     _require_length(table, n_frames, source)
     return table
 
 
+def _require_as_written(table: pd.DataFrame, name: str) -> None:
+    """nilearn reads the file itself, so a spreadsheet's spelling of it cannot be mended here."""
+    texts = table.select_dtypes(exclude="number")
+    damaged = [title for title, column in texts.items() if column.dropna().map(str).str.contains(r"\d").any()]
+    if table.columns.intersection(_USUAL_COLUMNS).empty:
+        cause = (
+            "does not begin with a line of tab-separated names, such as trans_x and framewise_displacement"
+        )
+    elif damaged:
+        cause = f"holds text, or numbers in another spelling, in {some(damaged, 3)}"
+    else:
+        return
+    raise InputError(f"{name} {cause}.\nUse the file as fMRIPrep wrote it.")
+
+
 def _usable_frames(table: pd.DataFrame, scrub: float | None, source: Source) -> np.ndarray:
     """The frames in the steady state, and with no more motion than `scrub`."""
-    censored = table.filter(regex="^(non_steady_state_outlier|NonSteadyStateOutlier)").to_numpy().any(axis=1)
+    marks = table.filter(regex="^(non_steady_state_outlier|NonSteadyStateOutlier)")
+    censored = (marks.to_numpy() > 0).any(axis=1)
     if scrub is not None:
         if "framewise_displacement" not in table:
             raise _not_loaded(source, "they have no column framewise_displacement")

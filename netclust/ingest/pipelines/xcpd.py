@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ..arrays import Context, FileArray
 from ..source import Source
-from ..text import cells
+from ..text.tables import read_rows, to_table
 from .interface import OTHER_FORM, Pipeline, Selection
 
 _SERIES = re.compile(r"sub-.*(_timeseries|_desc-denoised(Smoothed)?_bold)")
@@ -37,11 +37,7 @@ def finish(content: FileArray, source: Source, context: Context) -> FileArray:
     outliers = next(filter(None, map(source.beside, names)), None)
     if outliers is None:
         return content
-    rows = [
-        line.split("\t") for _, line in cells.numbered_lines(cells.decode(outliers.read(), outliers.name)[0])
-    ]
-    column = rows[0].index("framewise_displacement") if "framewise_displacement" in rows[0] else 0
-    kept = np.array([float(row[column]) == 0 for row in rows[1:]], bool)
+    kept = _kept_frames(outliers)
     content = replace(
         content, kind="timeseries", orientation="regions-in-columns", remark="without censored frames"
     )
@@ -53,6 +49,16 @@ def finish(content: FileArray, source: Source, context: Context) -> FileArray:
             f"keeps {kept.sum()}.\nOne of them may be cut off: copy both again."
         )
     return content
+
+
+def _kept_frames(outliers: Source) -> np.ndarray:
+    table = to_table(read_rows(outliers), outliers.name).rename(columns=str.lower)
+    marks = table.get("framewise_displacement", table.iloc[:, 0])
+    if marks.dtype.kind != "f" or marks.isna().any():
+        raise InputError(
+            f"{outliers.name} does not hold 0 or 1 for each frame.\nUse the file as XCP-D wrote it."
+        )
+    return marks.to_numpy() == 0
 
 
 PIPELINE = Pipeline(

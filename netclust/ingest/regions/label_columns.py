@@ -1,6 +1,7 @@
 """Which columns of a table of regions hold the names, networks, label values and coordinates."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -112,9 +113,13 @@ def find_roles(titles: list[str] | None, columns: list[list[str]], decimal: str,
 
 
 def _networks(column: list[str]) -> tuple[str, ...]:
-    """Spellings that differ only in case are one network, under the commonest of them."""
-    usual = {cell.casefold(): cell for cell, _ in reversed(Counter(column).most_common())}
-    return tuple("other" if cells.is_missing(cell) else usual[cell.casefold()] for cell in column)
+    """Spellings that differ only in case or a full stop are one network, under the commonest of them."""
+
+    def key(cell: str) -> str:
+        return unicodedata.normalize("NFKC", cell).casefold().rstrip(".")
+
+    usual = {key(cell): cell for cell, _ in reversed(Counter(column).most_common())}
+    return tuple("other" if cells.is_missing(cell) else usual[key(cell)] for cell in column)
 
 
 def _is_value(number: float | None) -> bool:
