@@ -72,6 +72,7 @@ def test_states_are_found_within_people_and_predicted(features):
     cohort = read(matrices[:80], {"person": names("p", person[:80])}, person="person", repeats="within")
     found = clustered(cohort, features)
     assert adjusted_rand(found.labels, states[:80]) == 1 and "2 separate states" in found.verdict
+    assert "fewer states" not in found.verdict
     assert "of the persons" in found.stability_method and found.stability.min() > 0.9
     new = read(matrices[80:], {"person": names("p", person[80:])}, like=cohort)
     assert adjusted_rand(predict_clusters(found, new)[0].argmax(1), states[80:]) == 1
@@ -82,6 +83,15 @@ def test_departures_from_a_mean_invent_no_states(scans):
     matrices, person, _ = visits(20, scans)
     found = clustered(read(matrices, {"person": names("p", person)}, person="person", repeats="within"))
     assert found.n_clusters == 1 and "no separate states" in found.verdict.lower()
+    assert found.smallest_detectable is not None  # States that are planted at random cancel within people.
+
+
+def test_people_who_do_not_change_are_not_passed_off_as_a_state():
+    rng, person = np.random.default_rng(0), np.arange(30).repeat(4)
+    states = np.arange(120) % 2 * (person < 20)
+    matrices = scanned(people(30, rng, 0.9)[person], rng, 2.5 * states[:, None])
+    found = clustered(read(matrices, {"person": names("p", person)}, person="person", repeats="within"))
+    assert found.n_clusters == 3 and "there may be fewer states" in found.verdict
 
 
 def test_scores_and_null_cohorts_hold_out_whole_persons():

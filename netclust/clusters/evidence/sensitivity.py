@@ -27,13 +27,14 @@ def smallest_detectable(
     missed, a stronger kind of subgroup is tried; after the last, the size is None.
     """
     searched, seeds, kinds = len(points), seed.spawn(_PLANTINGS), plantings(points)
+    persons = np.zeros(searched, int) if points.nuisance.persons is None else points.nuisance.persons
     if searched // 2 > LARGEST_FAMILY:
         ladder = np.unique(np.geomspace(LARGEST_FAMILY + 1, searched // 2, _SIZES).round().astype(int))
         for planting in kinds:
             missed, found = -1, len(ladder)
             while found - missed > 1:
                 middle = (missed + found) // 2
-                plant = partial(_is_found, planting, searched, parts, threshold, ladder[middle])
+                plant = partial(_is_found, planting, persons, parts, threshold, ladder[middle])
                 successes = sum(workers.map(plant, seeds[:2], "Planted subgroups"))
                 if successes:
                     successes += sum(workers.map(plant, seeds[2:], "Planted subgroups"))
@@ -45,12 +46,27 @@ def smallest_detectable(
 
 
 def _is_found(
-    planting: Planting, searched: int, parts: int, threshold: float, size: int, seed: np.random.SeedSequence
+    planting: Planting,
+    persons: np.ndarray,
+    parts: int,
+    threshold: float,
+    size: int,
+    seed: np.random.SeedSequence,
 ) -> bool:
     rng = np.random.default_rng(seed)
-    members = rng.permutation(searched) < size
+    members = _spread_over(persons, size, rng)
     space, labels = planting.space(members, rng), members.astype(int)
     if Discriminant(space, labels).gaps.min() < _HOPELESS * threshold:
         return False
     stages = Search(space, threshold, rng).stages(first_patches(space, parts, rng))
     return any(len(groups) > 1 and best_overlaps(labels, groups.labels, 2)[1] >= _FOUND for groups in stages)
+
+
+def _spread_over(persons: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+    """A mask of `size` random scans that takes a like share of each person's, as a study's conditions do.
+
+    A state that held all of a person's scans would vanish into that person's mean.
+    """
+    turn, scans = rng.permutation(len(persons)), np.bincount(persons)
+    own_turn = np.argsort(np.lexsort((turn, persons))) - (np.cumsum(scans) - scans)[persons]
+    return np.argsort(np.lexsort((turn, (own_turn + 0.5) / scans[persons]))) < size

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import connected_components
 
 from ...errors import Notice
 from ...ingest.connectomes import Connectomes
@@ -55,7 +56,7 @@ def repeat_sentences(clustering: Clustering, sample: Sample) -> str:
     """What repeated scans, named or not, did to the result."""
     cohort, sizes = sample.points.features.cohort, np.bincount(clustering.labels)
     if is_within(sample.points.features):
-        return ""
+        return _unshared_states(clustering.labels, codes(np.array(cohort.persons)))
     if cohort.persons is not None and (people := len(set(cohort.persons))) < len(cohort):
         persons = codes(np.array(cohort.persons))
         scans = f"The {len(cohort):,} scans are of {people:,} people"
@@ -76,6 +77,21 @@ def repeat_sentences(clustering: Clustering, sample: Sample) -> str:
             f"So many small clusters may be people with several scans each. If so, give --person. {_REPEATS}"
         )
     return ""
+
+
+def _unshared_states(labels: np.ndarray, persons: np.ndarray) -> str:
+    """Departures are comparable only among people who were scanned in the same states."""
+    visits = (contingency(labels, persons) > 0).astype(int)
+    shared, people = visits @ visits.T, visits.sum(1)
+    n_sets, sets = connected_components(2 * shared >= np.minimum.outer(people, people))
+    if n_sets == 1:
+        return ""
+    listed = "; ".join(some(np.flatnonzero(sets == each) + 1) for each in range(n_sets))
+    return (
+        f"Different people fall into different clusters ({listed}), so there may be fewer states: those who "
+        "do not change, or who lack a state, form clusters of their own. Cluster each arm of the study "
+        "alone, with --where."
+    )
 
 
 def _followed(clustering: Clustering) -> list[tuple[str, pd.DataFrame]]:

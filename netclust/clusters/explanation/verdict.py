@@ -121,9 +121,10 @@ def _one_cluster(clustering: Clustering, sample: Sample) -> str:
         first = f"Within people, the scans show no separate states{_best_split(clustering)}."
     else:
         first = f"The cohort varies continuously and shows no separate subgroups{_best_split(clustering)}."
+    missed = "smaller, fainter or less evenly shared" if within else "smaller or fainter"
     return (
         f"{first} Planted {group}s with {clustering.planted} were found from {size:,} {units} "
-        f"({100 * size / len(cohort):.2g}%) up; a smaller or fainter one could have been missed."
+        f"({100 * size / len(cohort):.2g}%) up; a {missed} one could have been missed."
     )
 
 
