@@ -22,10 +22,13 @@ _FLAG = re.compile(
     r"""(?<!\w)(['"`]).*?\1(?!\w)|(?<![^\s(])(?P<flag>--[a-z][a-z0-9]*(?:-[a-z0-9]+)*)(?=[.,;:)?]*(?:\s|$))"""
 )
 _WORD = re.compile(r""" ('[^'\n]*'|"[^"\n]*"|[^\s(]\S*?)(?=[.,;:)?]*(?:\s|$))""")
-_LINKS = "and|or|to|if|for|with|without|on|in|at|as|so|when|where|instead|is|are|was|were|has|can|would|will"
+_LINKS = (
+    "and|or|to|if|for|with|without|on|in|at|as|so|when|where|instead"
+    "|is|are|was|were|has|can|cannot|would|will|must|may"
+)
 _PROSE = re.compile(
-    rf"{_LINKS}|an?|the|of|by|from|that|which|it|one|too|also|only|alone|again|here|then|out|must|may|does"
-    r"|cannot|names|lists|needs|gives|takes|keeps|leaves|chooses|says|--.*"
+    rf"{_LINKS}|an?|the|of|by|from|that|which|it|one|too|also|only|alone|again|here|then|out|what|column"
+    r"|does|names|lists|needs|gives|takes|keeps|leaves|chooses|says|--.*"
 )
 _AFTER_VALUE = re.compile(rf"[.,;:)?\n]|$| \(| (?:{_LINKS}|[a-z]+s) ")
 _NUMBER = re.compile(r"-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d+)?")

@@ -6,7 +6,7 @@ import pytest
 from ingest.cohorts import assert_graphs, correlations, load, said, scans, strongest, write_all
 from netclust.cli.main import main
 
-from netclust import InputError
+from netclust import InputError, NetworkMixture
 
 N, IDS = 24, [f"s{number}" for number in range(24)]
 UPPER = (slice(None), *np.triu_indices(12, 1))
@@ -181,6 +181,12 @@ def test_blocks_join_persons_and_families(read, table):
         read(person="who", related="state")
 
 
+def test_a_design_may_name_columns_of_ids(r, table):
+    table = table.assign(subject=[f"p{min(row, 22) // 2}" if row < 23 else "last" for row in range(N)])
+    assert len(set(load(r, ids=IDS, participants=table, person="subject").persons)) == 13
+    assert load(r, ids=IDS, participants=table, where="id!=s0,s1").subjects == tuple(IDS[2:])
+
+
 def test_bids_ids_say_whose_a_scan_is(r):
     ids = [f"sub-{row // 3}_ses-{row % 3 + 1}" for row in range(N)]
     assert load(r, ids=ids).persons == tuple(f"sub-{row // 3}" for row in range(N))
@@ -202,6 +208,20 @@ def test_new_subjects_get_the_design(r, table):
         load(r[16:], ids=IDS[16:], participants=table, like=cohort, repeats="within")
     plain = load(r, ids=IDS, participants=table, **options)
     assert_graphs(load(load(r, ids=IDS, participants=table), like=plain), plain.adjacency)
+
+
+def test_new_subjects_meet_the_conditions_that_can_be_checked(r, table):
+    cohort = load(r, ids=IDS, participants=table, where=["group=patient", "site=A"])
+    others = load(r, ids=IDS, participants=table.drop(columns="group"), like=cohort)
+    assert len(others) == 12 and '"group=patient", which could not be checked' in said(others)
+    with pytest.raises(InputError, match=r"(?s)Nobody matches.*describe only those who match"):
+        load(r[:12], ids=IDS[:12], participants=table, like=cohort)
+
+
+def test_the_components_are_not_passed_off_as_states(r, table):
+    cohort = load(r, ids=IDS, participants=table, person="who", repeats="within")
+    with pytest.raises(InputError, match='repeats="within" cannot go with merge=False'):
+        NetworkMixture(merge=False).fit(cohort)
 
 
 def test_the_flags_reach_the_saved_cohort(r, table, tmp_path):

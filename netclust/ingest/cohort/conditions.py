@@ -26,7 +26,7 @@ def column_of(table: pd.DataFrame | None, name: str, option: str) -> pd.Series:
         raise InputError(f"{option} needs the column {name}.\nGive the table with --participants.")
     if name not in table:
         raise InputError(
-            f"The participants table has no column {name!r}, which {option} names.\n"
+            f"The participants table has no column {name!r} for {option}.\n"
             f"Choose from {some(table.columns, 30) or 'none: it has only ids'}."
         )
     return table[name]
@@ -48,7 +48,8 @@ def matching(
         assert table is not None
         facts = "; ".join(f"{name} {_values_of(table[name])}" for name in lacking)
         either = " For either of two levels, write COL=A,B." if len(texts) > len(lacking) else ""
-        raise InputError(f"Nobody matches {as_option(flag, texts)}: {facts}.\nChange the condition.{either}")
+        fix = f"Change the condition.{either}" if strict else "The clusters describe only those who match."
+        raise InputError(f"Nobody matches {as_option(flag, texts)}: {facts}.\n{fix}")
     notices = []
     for name, absent in lacking.items():
         if names := list(dict.fromkeys(subjects[absent & met])):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...errors import InputError, Notice
 from ...wording import count, some
-from ..settings import StudyDesign
+from ..settings import Condition, StudyDesign
 from .conditions import as_option, column_of, matching
 from .participant_columns import as_levels
 
@@ -68,13 +68,16 @@ def with_entities(table: pd.DataFrame | None, ids: np.ndarray, design: StudyDesi
 
 def select(roles: Roles, where: Sequence[str], table: pd.DataFrame | None, is_new: bool) -> None:
     """Cluster only those who meet the conditions. `is_new` says that they join an earlier cohort."""
-    if not where:
+    known = () if table is None else table.columns
+    unchecked = [text for text in where if is_new and Condition.parse(text, "--where").column not in known]
+    if unchecked:
+        option = as_option("--where", unchecked)
+        message = f"The cohort was chosen by {option}, which could not be checked for the new subjects."
+        advice = "Nobody was left out for it; a table of --participants with that column would apply it."
+        roles.notices.append(Notice(message, advice))
+    if not (where := [text for text in where if text not in unchecked]):
         return
     option = as_option("--where", where)
-    if is_new and table is None:
-        message = f"The cohort was chosen by {option}, which could not be checked for the new subjects."
-        roles.notices.append(Notice(message, "All were kept; --participants would apply it."))
-        return
     rows = np.flatnonzero(roles.clustered)
     own = None if table is None else table.iloc[rows]
     met, notices = matching(where, "--where", own, roles.ids[rows], strict=not is_new)
