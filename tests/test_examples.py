@@ -31,6 +31,22 @@ def test_the_site_is_named_and_then_gone(run):
         assert run("site_confound")["model"].n_clusters_ == 1
 
 
+def test_states_show_only_within_people(run, capsys):
+    names = run("within_person")
+    assert adjusted_rand_score(names["cohort"].participants["task"], names["model"].labels_) > 0.97
+    separate, within = capsys.readouterr().out.split("\n\n")[:2]
+    assert "of 24 people" in separate and "2 separate states" in within
+    assert Path("within_person.png").stat().st_size > 10_000
+
+
+def test_patients_fall_into_their_subtypes(run):
+    names = run("patients_and_controls")
+    truth, model = names["truth"], names["model"]
+    assert adjusted_rand_score(truth[truth != "control"], model.labels_) > 0.97
+    assert len(model.cohort_.reference) == 90
+    assert Path("patients_and_controls.png").stat().st_size > 10_000
+
+
 def test_the_noise_is_flagged(run, capsys):
     run("predict")
     assert [line.split()[-1] for line in capsys.readouterr().out.splitlines()[1:]] == ["False"] * 6 + ["True"]
