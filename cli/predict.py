@@ -8,6 +8,7 @@ also gives their scores on the run's dimensions. After `netclust fit`,
 
 import argparse
 import re
+import tempfile
 from pathlib import Path
 
 from netclust.errors import InputError
@@ -32,17 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from netclust import NetworkMixture, load_model
-    from netclust.files import write_table, writing
+    from netclust.files import write_table
     from netclust.parallel import connect
 
     out, model = arguments.out, load_model(arguments.folder)
-    if out.exists() and not arguments.overwrite:
-        with writing(out), out.open("rb") as earlier:
-            if not _HEADER.fullmatch(earlier.readline(200).strip()):
-                raise InputError(
-                    f"{out} exists and is not an earlier prediction.\n"
-                    "Choose another --out, or add --overwrite."
-                )
+    _require_free(out, arguments.overwrite)
     if isinstance(model, NetworkMixture):
         with connect(arguments.jobs, arguments.scheduler) as workers:
             table = model.predict_table(load_from(arguments, workers, like=model.cohort_))
@@ -56,3 +51,20 @@ def run(arguments: argparse.Namespace) -> None:
             f"{size} in cluster {cluster}" for cluster, size in table.groupby("cluster").size().items()
         )
         print(f"Wrote {out}: {sizes}; {table['atypical'].sum()} atypical.")
+
+
+def _require_free(out: Path, overwrite: bool) -> None:
+    """Refuse before reading, which may take long, what would fail or do harm after it."""
+    from netclust.files import writing
+
+    if out.is_dir():
+        raise InputError(f"{out} is a folder.\nGive --out the name of a table, such as {out / 'new.tsv'}.")
+    with writing(out):
+        if out.exists() and not overwrite:
+            with out.open("rb") as earlier:
+                if not _HEADER.fullmatch(earlier.readline(200).strip()):
+                    raise InputError(
+                        f"{out} exists and is not an earlier prediction.\n"
+                        "Choose another --out, or add --overwrite."
+                    )
+        tempfile.TemporaryFile(dir=next(path for path in out.absolute().parents if path.exists())).close()

@@ -19,6 +19,7 @@ _EXPORTS = {
     "NetworkMixture": "estimators.network",
     "compare_densities": "estimators.densities",
     "load_model": "estimators.saved",
+    "read_observations": "estimators.observations",
     "replicate": "replication.run",
     "run_analysis": "analysis",
     "save_model": "analysis",
@@ -31,8 +32,11 @@ _EXPORTS = {
     "LaplaceMixture": "estimators.continuous",
 }
 __all__ = list(_EXPORTS)
+_SUBPACKAGES = ("plotting", "priors")
 
 if TYPE_CHECKING:
+    from . import plotting as plotting
+    from . import priors as priors
     from .analysis import run_analysis as run_analysis
     from .analysis import save_model as save_model
     from .datasets.fetch import fetch_dataset as fetch_dataset
@@ -46,6 +50,7 @@ if TYPE_CHECKING:
     from .estimators.custom import CustomMixture as CustomMixture
     from .estimators.densities import compare_densities as compare_densities
     from .estimators.network import NetworkMixture as NetworkMixture
+    from .estimators.observations import read_observations as read_observations
     from .estimators.saved import load_model as load_model
     from .ingest.connectomes import Connectomes as Connectomes
     from .ingest.load import load_connectomes as load_connectomes
@@ -55,10 +60,12 @@ if TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _EXPORTS:
-        raise AttributeError(f"module 'netclust' has no attribute {name!r}")
-    return getattr(import_module(f".{_EXPORTS[name]}", __name__), name)
+    if name in _EXPORTS:
+        return getattr(import_module(f".{_EXPORTS[name]}", __name__), name)
+    if name in _SUBPACKAGES:
+        return import_module(f".{name}", __name__)
+    raise AttributeError(f"module 'netclust' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, *_SUBPACKAGES, "__version__"]

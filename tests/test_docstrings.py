@@ -3,6 +3,8 @@
 import doctest
 import inspect
 import re
+import subprocess
+import sys
 import warnings
 from importlib import import_module
 from pathlib import Path
@@ -53,6 +55,14 @@ def faults(item):
 def test_parameters_and_an_example(name):
     package, _, own = name.rpartition(".")
     assert faults(getattr(import_module(package), own)) == []
+
+
+def test_importing_the_package_is_enough_for_its_subpackages():
+    script = "import netclust; print(netclust.priors.__name__, netclust.plotting.__name__)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == [
+        "netclust.priors",
+        "netclust.plotting",
+    ]
 
 
 def test_the_check_finds_what_is_missing():

@@ -16,8 +16,6 @@ from netclust.cli.main import build_parser, main
 
 import netclust
 from netclust.errors import InputError, NetclustWarning, Notice, command_line, recording, require_whole
-from netclust.estimators.observations import read_observations
-from netclust.ingest.settings import GraphSettings, ReadSettings
 from netclust.spelling import SWITCHES, for_python, keyword_of
 
 
@@ -33,6 +31,9 @@ from netclust.spelling import SWITCHES, for_python, keyword_of
         ("As in --select 'run 1'.", 'As in select="run 1".'),
         ("Use --missing drop-subjects to go on.", 'Use missing="drop-subjects" to go on.'),
         ("--features tangent needs correlations.", 'features="tangent" needs correlations.'),
+        ("--repeats within cannot be applied.", 'repeats="within" cannot be applied.'),
+        ("Leave out of --adjust what is the same.", "Leave out of `adjust` what is the same."),
+        ("It needs the run's --person column.", "It needs the run's `person` column."),
         ("Give a --density low enough.", "Give a `density` low enough."),
         ("--ids lists 3 ids.", "`ids` lists 3 ids."),
         ("--drop-regions names pons, which is not there.", "`drop_regions` names pons, which is not there."),
@@ -126,11 +127,7 @@ def test_every_flag_in_the_library_has_a_python_spelling():
     }
     public = [getattr(netclust, name) for name in netclust.__all__]
     functions = [f for f in public if not (inspect.isclass(f) and issubclass(f, Exception))]
-    keywords = {
-        name
-        for f in (*functions, read_observations, GraphSettings, ReadSettings)
-        for name in inspect.signature(f).parameters
-    }
+    keywords = {name for f in functions for name in inspect.signature(f).parameters}
     faults = []
     for file, text in library_strings():
         for flag, word in re.findall(r"(?<![^\s(])(--[a-z][a-z-]*[a-z])(?= ([\w-]+)|)", text):

@@ -136,33 +136,34 @@ class NetworkMixture(TransformerMixin, MixtureEstimator):
     merge: bool = True
     features: str = FEATURES[0]
 
-    def predict(self, X: Any, participants: Any = None) -> np.ndarray:
+    def predict(self, X: Any, participants: Any = None, **reading: Any) -> np.ndarray:
         """The most probable cluster of each new subject, from 0.
 
         Parameters
         ----------
         X
-            Whatever `load_connectomes` reads. It is treated as the cohort was. For files that can be read
-            in two ways, pass `load_connectomes(X, like=model.cohort_, ...)`.
+            Whatever `load_connectomes` reads. It is treated as the cohort was.
         participants : path or DataFrame, optional
             The new subjects' variables, if the cohort was adjusted, selected or grouped by any.
+        **reading
+            Keywords of `load_connectomes` that say how to read `X`, such as `ids` or `orientation`.
 
         Returns
         -------
         (subjects,) array
         """
-        return self.predict_proba(X, participants).argmax(1)
+        return self.predict_proba(X, participants, **reading).argmax(1)
 
-    def predict_proba(self, X: Any, participants: Any = None) -> np.ndarray:
+    def predict_proba(self, X: Any, participants: Any = None, **reading: Any) -> np.ndarray:
         """Each cluster's probability, (subjects, clusters). The arguments are those of `predict`."""
-        return self._predict(self._read(X, participants))[0]
+        return self._predict(self._read(X, participants, reading))[0]
 
-    def predict_table(self, X: Any, participants: Any = None) -> pd.DataFrame:
+    def predict_table(self, X: Any, participants: Any = None, **reading: Any) -> pd.DataFrame:
         """What `netclust predict` writes. The arguments are those of `predict`.
 
         The columns are `subject`, `cluster` (from 1), `probability`, `atypical`, `dimension_1` and so on.
         """
-        others = self._read(X, participants)
+        others = self._read(X, participants, reading)
         probabilities, atypical = self._predict(others)
         table = membership(others.subjects, probabilities.argmax(1), probabilities).assign(atypical=atypical)
         if (dimensions := self.result_.dimensions) is None:
@@ -173,9 +174,9 @@ class NetworkMixture(TransformerMixin, MixtureEstimator):
             return table.assign(**dict.fromkeys(dimensions.names, np.nan))
         return table.join(pd.DataFrame(score_subjects(dimensions, others), columns=dimensions.names))
 
-    def transform(self, X: Any, participants: Any = None) -> np.ndarray:
+    def transform(self, X: Any, participants: Any = None, **reading: Any) -> np.ndarray:
         """Scores on the cohort's dimensions, (subjects, dimensions). The arguments are those of `predict`."""
-        return score_subjects(self._dimensions(), self._read(X, participants))
+        return score_subjects(self._dimensions(), self._read(X, participants, reading))
 
     def fit_transform(self, X: Any, y: Any = None) -> np.ndarray:
         """Fit, and return the values of `dimensions_`. `y` is ignored."""
@@ -194,9 +195,10 @@ class NetworkMixture(TransformerMixin, MixtureEstimator):
             )
         return self.result_.dimensions
 
-    def _read(self, X: Any, participants: Any) -> Connectomes:
+    def _read(self, X: Any, participants: Any, reading: dict[str, Any]) -> Connectomes:
         check_is_fitted(self)
-        return load_connectomes(X, like=self.cohort_, participants=participants, n_jobs=self.n_jobs)
+        options = {"n_jobs": self.n_jobs, **reading}
+        return load_connectomes(X, like=self.cohort_, participants=participants, **options)
 
     def _predict(self, others: Connectomes) -> tuple[np.ndarray, np.ndarray]:
         result = self.result_
@@ -230,6 +232,11 @@ class NetworkMixture(TransformerMixin, MixtureEstimator):
             raise InputError(
                 f"Clustering needs at least 2 subjects, but {cohort.subjects[0]} is the only one.\n"
                 "Give the whole cohort; `netclust predict` assigns one subject with a finished run."
+            )
+        if cohort.preprocessing.design.repeats == "within" and not self.merge:
+            raise InputError(
+                "--repeats within cannot go with --no-merge, which the paper's preset implies: the mixture's "
+                "components are of whole scans, not of departures.\nLeave out one of the two."
             )
         return cohort
 

@@ -32,7 +32,34 @@ def read_observations(
     id_column: str | None = None,
     drop_missing: bool = False,
 ) -> Observations:
-    """Read `columns` (by default all that hold numbers, apart from the ids) and warn of what is left out."""
+    """Read a table for a mixture to fit, as `netclust fit` does, and warn of what is left out.
+
+    Parameters
+    ----------
+    path : path
+        A CSV, TSV, text or .xlsx file with one observation a row.
+    columns : list of str, optional
+        The columns to fit; by default all that hold numbers, apart from the ids.
+    id_column : str, optional
+        The rows' names; by default a column named like "id", or else the rows' numbers.
+    drop_missing : bool
+        Leave out the rows that lack a value, which are otherwise an error.
+
+    Returns
+    -------
+    Observations
+        What `fit` and `predict` take. `table` holds the numbers, and `subjects` the rows' names.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import netclust
+    >>> table = pd.DataFrame({"id": list("abc"), "age": [9, 12, 15], "score": [1.5, None, 0.7]})
+    >>> table.to_csv("measures.csv", index=False)
+    >>> netclust.read_observations("measures.csv", columns=["score"], drop_missing=True).subjects
+    ('a', 'c')
+    """
+    columns = [columns] if isinstance(columns, str) else columns
     table, source, notices = read_table(path), os.fspath(path), []
     for name in (*(columns or ()), *([] if id_column is None else [id_column])):
         if name not in table:
