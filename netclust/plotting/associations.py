@@ -10,7 +10,7 @@ from matplotlib.colors import rgb_to_hsv, to_rgb
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from .chart import Chart, set_title
-from .style import INK, MUTED, cluster_colour, p_value, printable
+from .style import INK, MUTED, cluster_colour, level_name, p_value, printable
 from .tiled_figure import COLUMN
 
 MOST_LEVELS = 20
@@ -50,9 +50,7 @@ class Associations(Chart):
         codes, levels = pd.factorize(values, sort=True)
         counts = np.zeros((len(levels), self.data.n_clusters), int)
         np.add.at(counts, (codes[codes >= 0], self.data.labels[codes >= 0]), 1)
-        return pd.DataFrame(
-            counts, [f"{level:.12g}" if isinstance(level, float) else str(level) for level in levels]
-        )
+        return pd.DataFrame(counts, [level_name(level) for level in levels])
 
     def _spread(self, test: dict[str, Any]) -> pd.DataFrame:
         """Quantiles by cluster."""

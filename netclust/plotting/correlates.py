@@ -10,18 +10,24 @@ from matplotlib.ticker import MaxNLocator
 
 from .chart import set_title
 from .dimensions import DimensionChart
-from .style import COLOURS, INK, MUTED, SLATE, p_value, printable
+from .style import COLOURS, INK, MUTED, SLATE, level_name, p_value, printable
 from .subjects import MOST_VECTOR_POINTS, point_area
 from .tiled_figure import COLUMN
 
 MOST_LEVELS = 20
-FEWEST_IN_STEP, MOST_STEPS = 15, 8  # For the line of medians.
+FEWEST_IN_STEP, MOST_STEPS = 15, 8  # For the line of means.
 
 
 def variable_name(test: dict[str, Any]) -> str:
     """The variable of a row of `Correlates.table`, with what it measures if its name does not say."""
     name, measures = str(test["variable"]), test["measures"]
     return f"{name} ({measures})" if measures and measures not in name.lower() else name
+
+
+def effect_text(test: dict[str, Any]) -> str:
+    """The effect in a row of `Correlates.table`. Between two levels, a sign would only give their order."""
+    effect = abs(test["effect"]) if test["higher"] else test["effect"]
+    return f"{test['effect_name']} = {effect:z.2f}".replace("-", "−")
 
 
 class Correlates(DimensionChart):
@@ -85,17 +91,17 @@ class Correlates(DimensionChart):
                 steps = np.array_split(
                     np.argsort(x, kind="stable"), min(len(x) // FEWEST_IN_STEP, MOST_STEPS)
                 )
-                medians = np.array([(np.median(x[step]), np.median(y[step])) for step in steps])
-                axes.plot(*medians.T, "o-", color=COLOURS[5], ms=2.5, lw=1.3)
+                # Where there are clusters, a median score would leap from one to another.
+                middles = np.array([(np.median(x[step]), y[step].mean()) for step in steps])
+                axes.plot(*middles.T, "o-", color=COLOURS[5], ms=2.5, lw=1.3)
             axes.set(xlabel=printable(variable_name(panel), 44), ylabel=label)
             axes.locator_params(nbins=5)
             axes.ticklabel_format(scilimits=(-4, 6))
         else:
             self._draw_levels(axes, points)
             axes.set_xlabel(label)
-        effect = f"{panel['effect_name']} = {panel['effect']:.2f}".replace("-", "−")
         title = f"Dimension {number} and {printable(panel['variable'], 22)}"
-        set_title(axes, title, f"{effect}; adjusted {p_value(panel['p_adjusted'])}")
+        set_title(axes, title, f"{effect_text(panel)}; adjusted {p_value(panel['p_adjusted'])}")
 
     def _draw_levels(self, axes: Axes, points: pd.DataFrame) -> None:
         groups = points.groupby("value")["score"]
@@ -106,10 +112,7 @@ class Correlates(DimensionChart):
         axes.hlines(rows, least, most, color=MUTED, lw=0.7, zorder=0)
         axes.barh(rows, upper - lower, 0.6, lower, color=SLATE)
         axes.plot(median, rows, "o", ms=3.2, mfc="white", mec=INK, mew=0.6)
-        texts = [
-            f"{printable(f'{level:.12g}' if isinstance(level, float) else level, 16)} ({sizes[level]:,})"
-            for level in spread.index
-        ]
+        texts = [f"{printable(level_name(level), 16)} ({sizes[level]:,})" for level in spread.index]
         axes.set_yticks(rows, texts, size=7, parse_math=False, usetex=False)
         axes.tick_params(axis="y", length=0)
         axes.spines["left"].set_visible(False)
@@ -123,7 +126,7 @@ class Correlates(DimensionChart):
             "standard deviations."
         )
         if any(test["kind"] == "numeric" for test in self.panels()):
-            text += f" A point is a {self.data.unit}, and a line joins the medians of equal shares of them."
+            text += f" A point is a {self.data.unit}, and a line joins the mean scores of equal shares."
         if any(test["kind"] != "numeric" for test in self.panels()):
             text += (
                 " A box holds the middle half of a category and its line the middle 90%, with the median "

@@ -26,11 +26,7 @@ ENDS = ("low", "high")
 
 class DimensionChart(Chart):
     def lacking(self) -> str:
-        if self.data.dimensions is not None:
-            return ""
-        if self.data.fit.dimensions is None:
-            return "Runs of format version 1 have no dimensions. Run it again to get them."
-        return "The cohort is too small to have dimensions."
+        return self.data.lacking_dimensions()
 
     @property
     def dimensions(self) -> Dimensions:

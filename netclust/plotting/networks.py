@@ -15,7 +15,9 @@ from .chart import NumberedChart
 from .comparisons import AgainstReference, ContrastChart, EdgesAgainstRest, WeightsAgainstRest
 from .layouts import Circle, Network, Projections
 from .selection import Selection, select_edges
-from .style import LINES, MUTED, SIGNED, cluster_colour, house_style, round_step, round_up
+from .style import LINES, MUTED, SIGNED, cluster_colour, house_style, round_step, round_up, rounded
+
+BEYOND_SCALE = 0.1  # The share of the drawn differences, where they have units.
 
 
 class EdgeChart(NumberedChart):
@@ -60,12 +62,16 @@ class EdgeChart(NumberedChart):
 
     @cached_property
     def limits(self) -> tuple[float, float]:
-        """Round bounds on the size of every drawn value, in all panels."""
+        """Round bounds on the size of the drawn values, in all panels."""
         sizes = np.abs(np.concatenate([selection.values for selection in self.selections]))
         if not len(sizes):
             return 0.0, 1.0
-        top, step = round_up(sizes.max()), round_step(sizes.max())
+        top, step = round_up(self.largest(sizes)), round_step(self.largest(sizes))
         return max(0.0, min(math.floor(sizes.min() / step) * step, top - step)), top
+
+    def largest(self, sizes: np.ndarray) -> float:
+        """The size that the colour scale must reach."""
+        return float(sizes.max())
 
     def scale(self) -> ScalarMappable | None:
         return ScalarMappable(Normalize(-self.limits[1], self.limits[1]), SIGNED)
@@ -73,7 +79,7 @@ class EdgeChart(NumberedChart):
     def strengths(self, label: int) -> np.ndarray:
         """The drawn edges' sizes, from 0 to 1 between the limits."""
         low, high = self.limits
-        return (np.abs(self.selections[label].values) - low) / (high - low)
+        return np.minimum((np.abs(self.selections[label].values) - low) / (high - low), 1)
 
     def cell(self) -> tuple[float, float]:
         return self.layout.cell()
@@ -195,6 +201,10 @@ class DifferenceMap(ContrastChart, EdgeChart):
         unit = np.abs(self.contrast.differences).max() if self.contrast.quantity.has_units else 1
         return self.rule.edge_threshold * unit
 
+    def largest(self, sizes: np.ndarray) -> float:
+        # A few counts of streamlines are many times the rest, and would leave those all but white.
+        return float(np.quantile(sizes, 1 - BEYOND_SCALE if self.contrast.quantity.has_units else 1))
+
     def scale(self) -> ScalarMappable | None:
         return None if self.is_empty else super().scale()
 
@@ -205,15 +215,17 @@ class DifferenceMap(ContrastChart, EdgeChart):
         return self.edge_table(**self.contrast.columns())
 
     def describe_threshold(self) -> str:
-        return f"Differences under {self.threshold:.3g}"
+        return f"Differences under {rounded(self.threshold)}"
 
     def note(self) -> str:
         return "" if self.is_empty else super().note()
 
     def describe(self) -> str:
+        beyond = f" The largest {BEYOND_SCALE:.0%} of those lie at or beyond the end of the scale."
         return (
-            f"{self.describe_contrast()} {self.describe_rule()} Larger regions differ more over all their "
-            f"edges. Pale regions have no drawn edge. {self.layout.describe()} {self.describe_limits()}"
+            f"{self.describe_contrast()} {self.describe_rule()}{beyond * self.contrast.quantity.has_units} "
+            "Larger regions differ more over all their edges. Pale regions have no drawn edge. "
+            f"{self.layout.describe()} {self.describe_limits()}"
         )
 
 

@@ -80,6 +80,13 @@ class PlotData:
         dimensions = self.fit.dimensions if self.is_network else None
         return dimensions if dimensions is not None and len(dimensions) else None
 
+    def lacking_dimensions(self) -> str:
+        if self.dimensions is not None:
+            return ""
+        if self.fit.dimensions is None:
+            return "Runs of format version 1 have no dimensions. Run it again to get them."
+        return "The cohort is too small to have dimensions."
+
     @property
     def shows_fit(self) -> bool:
         """Whether the fitted networks can stand for the observed ones."""
@@ -99,6 +106,15 @@ class PlotData:
     def counts_components(self) -> bool:
         """Whether the draws estimate the number of components, rather than show their start or a limit."""
         return bool(components_posterior(self.result))
+
+    @property
+    def fills_limit(self) -> bool:
+        """Whether the commonest number of components is the most that was allowed, and so no estimate."""
+        shares, limit = (
+            self.result.posterior.components_posterior(),
+            self.result.settings.get("max_components"),
+        )
+        return max(shares, key=lambda number: shares[number]) == limit and limit < self.n_subjects
 
     def variable(self, name: str, source: str) -> pd.Series:
         """A column of the "participants" table or of the "quality" table."""

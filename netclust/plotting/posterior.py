@@ -75,7 +75,8 @@ class ComponentCount(Chart):
             return
         counts, prior, posterior = self.table.to_numpy().T
         drawn = posterior > 0
-        axes.bar(counts[drawn], posterior[drawn], 0.8, color=SLATE, label="Posterior")
+        label = "Draws" if self.data.fills_limit else "Posterior"
+        axes.bar(counts[drawn], posterior[drawn], 0.8, color=SLATE, label=label)
         marker = "o" if len(counts) <= 40 else ""
         axes.plot(
             counts, prior, color="#98a1ae", marker=marker, ms=3, mfc="white", label="Prior", clip_on=False
@@ -93,13 +94,15 @@ class ComponentCount(Chart):
         axes.legend(loc="upper center", ncols=3, borderpad=0)
         mode = int(counts[posterior.argmax()])
         detail = f"T = {mode} in {percent(posterior.max())} of the draws"
-        if mode == limit and limit < self.data.n_subjects:
+        if self.data.fills_limit:
             detail = f"the limit of {limit} was reached, so T is not estimated"
         set_title(axes, "Components of the mixture", detail)
 
     def describe(self) -> str:
         if not self.data.counts_components:
             return f"There is no posterior of the number of components. {sampling_note(self.data.result)}"
+        if self.data.fills_limit:
+            return "The draws stand at the limit on the number of components, so they do not estimate it."
         text = "The probability of each number of occupied components, before and after seeing the data."
         if self.data.is_network and self.data.fit.clustering.merged:
             text += " This is not the number of subgroups: a mixture covers a continuum with many components."

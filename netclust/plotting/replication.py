@@ -92,15 +92,19 @@ class Agreement(ReplicationChart):
         axes.set_ylim(len(counts) + 0.6, 0.4)
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_locator(MaxNLocator(10, integer=True))
-        detail = "coloured by predicted cluster" if is_separate else "the search found no separate groups"
+        detail = "coloured by predicted cluster" if is_separate else "its best split, not shown to be a gap"
         set_title(axes, "The new cohort on its own", detail)
 
     def describe(self) -> str:
+        split = (
+            " On its own the search did not show that they are separate, so these are the sides of its best "
+            "split."
+        )
         return (
             "The new cohort was clustered without any knowledge of the run. Each bar is one of its groups, "
             "coloured by the clusters that the run predicts for its members. Bars of one colour mean that "
             "the two agree."
-        )
+        ) + split * (not self.evidence.fresh_is_separate)
 
 
 class Differences(ReplicationChart):

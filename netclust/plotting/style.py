@@ -64,6 +64,16 @@ def printable(text: object, limit: int = 28) -> str:
     return line if len(line) <= limit else f"{line[: limit - 1 - tail]}…{line[-tail:]}"
 
 
+def level_name(level: object) -> str:
+    """A category as its table has it: a numeric code is read as a float."""
+    return f"{level:.12g}" if isinstance(level, float) else str(level)
+
+
+def rounded(value: float, sign: str = "") -> str:
+    """A number in any units, to three digits or to a whole one."""
+    return format(value, f"{sign}z,.0f" if abs(value) >= 100 else f"{sign}z.3g").replace("-", "−")
+
+
 def percent(share: float) -> str:
     """A share that is never rounded to none or to all."""
     if 0 < share < 0.01:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..clusters.limits import GAP_FLOOR
 from ..dimensions.records import CONNECTOME, LEVEL
-from ..plotting.correlates import variable_name
+from ..plotting.correlates import effect_text, variable_name
 from ..plotting.dimensions import standing
 from ..plotting.plot_data import PlotData
 from ..wording import some
@@ -39,7 +39,7 @@ def dimension_table(data: PlotData) -> Table:
 
 
 def _described(test: dict[str, Any]) -> str:
-    notes = [f"{test['effect_name']} = {number(test['effect'])}".replace(" ", "\N{NO-BREAK SPACE}")]
+    notes = [effect_text(test).replace(" ", "\N{NO-BREAK SPACE}")]
     if test["measures"]:
         notes.insert(0, test["measures"])
     if test["higher"]:

@@ -3,18 +3,20 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..clusters.limits import GAP_FLOOR
 from ..dimensions.finding import FOLLOWS
 from ..dimensions.records import CONNECTOME, LEVEL
 from ..plotting.plot_data import PlotData
+from ..plotting.style import level_name, percent, rounded
 from ..wording import count, some
 
 MOST_NAMED = 3
 
 
 class Finding(NamedTuple):
-    """A question, its short answer, sentences that explain it, and the id of the section that shows it."""
+    """A question, its short answer, sentences that explain it, and the id of any section that shows it."""
 
     question: str
     answer: str
@@ -25,7 +27,8 @@ class Finding(NamedTuple):
 def headline(data: PlotData) -> str:
     clustering, who = data.fit.clustering, count(data.n_subjects, data.unit)
     if clustering.basis == "unchecked":
-        return f"{count(data.n_clusters, 'component')} in {who}"
+        limited = "; the limit set that number" if data.fills_limit else ""
+        return f"{count(data.n_clusters, 'component')} in {who}{limited}"
     if data.n_clusters > 1:
         suspects = _confounds(data)
         return f"{data.n_clusters} clusters in {who}" + (
@@ -46,10 +49,22 @@ def _foremost(tests: list[dict[Any, Any]]) -> dict[Any, Any]:
     return next((test for test in tests if test["measures"] and test["explained"] >= FOLLOWS), tests[0])
 
 
+def scope(data: PlotData) -> str:
+    """The choices of design without which the headline would be misread."""
+    design, sentences = data.cohort.preprocessing.design, []
+    if design.where:
+        sentences.append(f"Only those with {' and '.join(design.where)} were clustered.")
+    if design.reference:
+        sentences.append(f"Those with {' and '.join(design.reference)} are the reference.")
+    if design.repeats == "average":
+        sentences.append("Each person's scans were combined.")
+    elif data.is_within:
+        sentences.append("Each scan is taken against its person's mean.")
+    return (" ".join(sentences) + data.describe_adjustment()).strip()
+
+
 def answers(data: PlotData) -> list[Finding]:
-    found = [_subgroups(data)]
-    if data.dimensions is not None:
-        found.append(_dimensions(data))
+    found = [_subgroups(data), _dimensions(data)]
     if data.fit.correlates is not None:
         found.append(_variables(data))
     return found
@@ -76,20 +91,38 @@ def _subgroups(data: PlotData) -> Finding:
     listed = some(sizes) if data.n_clusters <= 6 else f"from {sizes[-1]} to {sizes[0]}"
     details = [f"They hold {listed} {data.unit}s."]
     tests = clustering.associations
-    related = tests[tests["p_adjusted"] <= LEVEL].sort_values("effect", ascending=False)["variable"]
+    related = tests[tests["p_adjusted"] <= LEVEL].sort_values("effect", ascending=False)
+    answer = f"Yes, {data.n_clusters}"
     if suspects := _confounds(data):
+        answer, related = f"{data.n_clusters}, but perhaps an artefact", related[related["confound"] != ""]
         details.append(
             f"They follow {some(suspects)}, so they may reflect the measurement and not the brain."
         )
     elif len(related):
-        details.append(f"They differ in {some(related, MOST_NAMED)}.")
-    return Finding(question, count(data.n_clusters, "cluster"), details, "clusters")
+        details.append(f"They differ in {some(related['variable'], MOST_NAMED)}.")
+    details += [_extremes(data, test) for test in related.head(1).to_dict("records")]
+    return Finding(question, answer, details, "clusters")
+
+
+def _extremes(data: PlotData, test: dict[Any, Any]) -> str:
+    """The two clusters that differ most in a variable; for categories, in the level that parts them most."""
+    name, values = test["variable"], data.variable(test["variable"], test["source"])
+    if test["kind"] == "numeric":
+        medians = values.astype(float).groupby(data.labels + 1).median()
+        high, low = (f"{rounded(medians[k])} in cluster {k}" for k in (medians.idxmax(), medians.idxmin()))
+        return f"The median {name} is {high} and {low}."
+    shares = pd.crosstab(data.labels + 1, values, normalize="index")
+    level = (shares.max() - shares.min()).round(9).idxmax()
+    own = shares[level]
+    high, low = (f"{percent(own[k])} of cluster {k}" for k in (own.idxmax(), own.idxmin()))
+    return f"Their {name} is “{level_name(level)}” in {high} and {low}."
 
 
 def _dimensions(data: PlotData) -> Finding:
-    assert data.dimensions is not None
-    question, sound = f"How do the {data.unit}s differ?", np.flatnonzero(data.dimensions.reproducible)
-    if not len(sound):
+    question = f"How do the {data.unit}s differ?"
+    if data.dimensions is None:
+        return Finding(question, "No dimensions", [data.lacking_dimensions()], "")
+    if not len(sound := np.flatnonzero(data.dimensions.reproducible)):
         detail = "No pattern came out alike in two halves of the cohort. A larger cohort may show some."
         if np.isnan(data.dimensions.reproducibility).all():
             detail = "The cohort is too small to check whether its patterns would be found again."

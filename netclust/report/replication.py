@@ -68,7 +68,10 @@ def _answer(replication: Replication, test: ReplicationTest) -> Finding:
     rivals = f"{reached or 'None'} of {len(test.null)} simulated cohorts without subgroups did as well"
     if test.p_value <= LEVEL and not test.passed:
         rivals += ", but that alone is not enough"
-    return Finding(test.question, answer, [f"{value}.", f"{rivals}."], "clusters")
+    details = [f"{value}.", f"{rivals}."]
+    if test.name == "agreement" and replication.evidence and not replication.evidence.fresh_is_separate:
+        details.append("Alone, the new cohort shows no separate groups, so its best split was compared.")
+    return Finding(test.question, answer, details, "clusters")
 
 
 def _dimensions(replication: Replication) -> Finding:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..plotting.plot_data import PlotData
 from ..plotting.posterior import quantity_name
-from ..plotting.style import p_value, percent
+from ..plotting.style import p_value, percent, rounded
 
 TOP_EDGES, TOP_REGIONS = 8, 5
 MOST_ROWS, MOST_COLUMNS = 300, 6
@@ -94,6 +94,24 @@ def difference_tables(data: PlotData) -> list[tuple[Table, Table]]:
             )
         )
     return tables
+
+
+def reference_table(data: PlotData) -> Table:
+    """Each cluster's mean difference from the reference, and the pairs that rise and fall most."""
+    assert data.reference_contrast is not None
+    first, second = data.pairs
+
+    def pair(differences: np.ndarray, sign: int) -> str:
+        at = (sign * differences).argmax()
+        text = f"{data.regions[first[at]]} – {data.regions[second[at]]} ({rounded(differences[at], '+')})"
+        return text if sign * differences[at] > 0 else "none"
+
+    rows = [
+        [str(label + 1), rounded(differences.mean(), "+"), pair(differences, 1), pair(differences, -1)]
+        for label, differences in enumerate(data.reference_contrast.differences[:, first, second])
+    ]
+    head = ["Cluster", "Overall", "Most above the reference", "Most below"]
+    return Table(head, rows, words=(0, 2, 3), clusters=list(range(data.n_clusters)))
 
 
 def gap_table(data: PlotData) -> Table:

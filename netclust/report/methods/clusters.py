@@ -5,7 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...clusters.features.tangent import SHRINKAGE
-from ...clusters.limits import DISPERSION_LIMIT, LARGEST_FAMILY, MOST_SEARCHED, SMALLEST_CLUSTER
+from ...clusters.limits import (
+    DISPERSION_LIMIT,
+    GAP_FLOOR,
+    LARGEST_FAMILY,
+    MOST_SEARCHED,
+    NULL_LEVEL,
+    SMALLEST_CLUSTER,
+)
 from ...plotting.plot_data import PlotData
 from ...wording import count
 
@@ -15,7 +22,7 @@ def describe_clusters(data: PlotData) -> str:
     if clustering.basis == "unchecked":
         return "The components were reported as the clusters, with no test of whether they are separate."
     sentences = [*_by_model(data)] if clustering.basis == "model" else [*_by_gaps(data)]
-    return " ".join([*sentences, *_sensitivity(data)])
+    return " ".join([*sentences, *_sensitivity(data), *_checks(data)])
 
 
 def _dispersion(data: PlotData) -> str:
@@ -43,13 +50,21 @@ def _by_gaps(data: PlotData) -> Iterator[str]:
             "Clusters were sought by their gaps, a step that is not part of the Bayesian posterior."
         )
     yield from _features(data)
-    null = len(clustering.null_gaps)
-    calibrated = f", a threshold checked against {count(null, 'simulated one-group cohort')}" if null else ""
+    start, splits = "the mixture's components", "mixtures of two Gaussians and by k-means"
+    if clustering.features == "tangent":
+        start, splits = "k-means patches", f"a self-trained ridge discriminant, by {splits}"
+    yield f"It started from {start}, and further splits were proposed by {splits}."
     yield (
-        "Groups were divided and joined until every two were separated by a valley and by at least "
-        f"{clustering.threshold:.2f} standard deviations of their held-out ridge discriminant scores"
-        f"{calibrated}."
+        "Groups were divided and joined until the held-out ridge discriminant scores of every two had a "
+        f"valley between them, lay at least {clustering.threshold:.2f} standard deviations apart, and were "
+        "parted more sharply than neighbouring slices of a gradient."
     )
+    if null := len(clustering.null_gaps):
+        yield (
+            f"That threshold was the larger of {GAP_FLOOR:g} and the gap with p = {NULL_LEVEL}, as estimated "
+            f"from the upper tail of the same search in {count(null, 'simulated one-group cohort')} with "
+            "this cohort's covariance."
+        )
     yield from _searched(data)
     yield f"This left {count(data.n_clusters, 'cluster')}."
 
@@ -62,8 +77,9 @@ def _features(data: PlotData) -> Iterator[str]:
         "The search worked on the tangent coordinates (Varoquaux et al., 2010) of the full correlation "
         f"matrices, each shrunk by {SHRINKAGE:.0%} towards the identity, about the cohort's mean."
     )
-    if data.cohort.preprocessing.adjusted_for:
-        yield "The adjustment was estimated and made anew in those coordinates."
+    if (steps := data.cohort.preprocessing).adjusted_for:
+        how = "on the reference" if steps.design.reference else "together with the clusters' effects"
+        yield f"The adjustment was made anew in those coordinates, and estimated {how}."
 
 
 def _searched(data: PlotData) -> Iterator[str]:
@@ -99,3 +115,16 @@ def _sensitivity(data: PlotData) -> Iterator[str]:
         yield f"When {planted} were planted in this cohort, the search found them from {size} up."
     else:
         yield f"The search was not shown to find {planted} of any size in this cohort."
+
+
+def _checks(data: PlotData) -> Iterator[str]:
+    clustering = data.fit.clustering
+    if data.n_clusters == 1:
+        return
+    if method := clustering.stability_method:
+        yield f"A cluster's stability was its {method[:1].lower()}{method[1:]}"
+    if len(tests := clustering.associations):
+        yield (
+            f"The clusters were compared on {count(len(tests), 'variable')} "
+            f"({'; '.join(dict.fromkeys(tests['test']))}), with one correction over them (Holm, 1979)."
+        )

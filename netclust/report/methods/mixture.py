@@ -95,7 +95,7 @@ def _outcome(data: PlotData) -> str:
         f"The run {'met' if result.converged else 'did not meet'} netclust's criteria of convergence, which "
         "include the rank-normalised R-hat (Vehtari et al., 2021)."
     )
-    if not data.counts_components:
+    if data.fills_limit or not data.counts_components:
         return f"{text} The mixture reached its limit, so the number of components was not estimated."
     return (
         f"{text} The partition that minimises the posterior expected variation of information (Wade and "
