@@ -27,7 +27,7 @@ STABLE = 0.75
 AGREEING = 0.9
 """The least adjusted Rand index between two chains' clusters."""
 
-TEMPERATURE = {"edges": 1.5, "tangent": 1.5}
+TEMPERATURE = {"edges": 1.5, "tangent": 1.4}
 """Log odds from two Gaussians are divided by this, because real scores have heavier tails.
 
 It was measured on groups planted in real scans, and changes no assignment.
