@@ -61,14 +61,19 @@ def _namesakes(old: Connectomes, new: Connectomes) -> np.ndarray:
     return found
 
 
-def _fingerprints(old: Connectomes, new: Connectomes) -> tuple[np.ndarray, np.ndarray]:
-    """Some pairs of every subject, standardised by the run's cohort, as rows of length 1."""
+def some_pairs(old: Connectomes, new: Connectomes) -> tuple[np.ndarray, np.ndarray]:
+    """The same random pairs of regions in every subject of each cohort: weights if both have them."""
     pairs = np.sort(np.random.default_rng(0).permutation(count_pairs(old))[:_PAIRS_COMPARED])
     if old.weights is not None and new.weights is not None:
-        known, fresh = old.weights[:, pairs], new.weights[:, pairs]
-    else:
-        shifts = (7 - pairs % 8).astype(np.uint8)
-        known, fresh = ((c.packed[:, pairs // 8] >> shifts & 1).astype(np.float32) for c in (old, new))
+        return old.weights[:, pairs], new.weights[:, pairs]
+    shifts = (7 - pairs % 8).astype(np.uint8)
+    known, fresh = ((c.packed[:, pairs // 8] >> shifts & 1).astype(np.float32) for c in (old, new))
+    return known, fresh
+
+
+def _fingerprints(old: Connectomes, new: Connectomes) -> tuple[np.ndarray, np.ndarray]:
+    """Some pairs of every subject, standardised by the run's cohort, as rows of length 1."""
+    known, fresh = some_pairs(old, new)
     centre, spread = np.nanmean(known, axis=0), np.nanstd(known, axis=0)
     for values in (known, fresh):
         values -= centre

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,18 +10,20 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..clusters.features.sample import draw_sample
+from ..clusters.features.sample import Sample, draw_sample
 from ..clusters.limits import SMALLEST_CLUSTER
-from ..errors import InputError, require_whole
+from ..errors import InputError, Notice, require_whole
 from ..files import atomic, write_table, writing
 from ..parallel import Workers, connect, on_one_blas_thread
 from ..report.ledger import PAGE, Ledger
 from ..results.folder import load_result, locked
 from ..results.replication import Replication
 from ..results.result import NetworkResult
+from ..wording import count, some
 from .cohort import FEWEST_SUBJECTS, SecondCohort, read_second_cohort
 from .congruence import compare_dimensions
 from .evidence import gather_evidence
+from .likeness import mismatch
 from .verdict import dimension_sentence, judge
 
 SUMMARY, ASSIGNMENTS = "replication.json", "replication.tsv"
@@ -105,21 +108,29 @@ def _compare(
     run: NetworkResult, second: SecondCohort, seed: int, command: str, workers: Workers
 ) -> Replication:
     cohort, evidence, blocks = second.cohort, None, None
-    independent = len(cohort)
+    independent, unlike = len(cohort), mismatch(run.cohort, cohort)
+    notices = [unlike] if unlike else []
     if is_enough := independent >= FEWEST_SUBJECTS:
         sample_seed, test_seed = np.random.SeedSequence([seed, 3]).spawn(2)
         mapping = replace(run.clustering.feature_map, slopes=None)
         sample = draw_sample(mapping.features_of(cohort, workers), np.random.default_rng(sample_seed))
         blocks, searched = sample.blocks, len(sample.rows)
         independent = len(cohort) if blocks is None or mapping.within else len(np.unique(sample.families))
+        if run.n_clusters > 1:
+            notices += _set_aside(sample, cohort.subjects)
         is_testable = searched >= max(FEWEST_SUBJECTS, SMALLEST_CLUSTER * run.n_clusters)
         if run.n_clusters > 1 and is_testable and sample.points.space.coordinates.size:
             evidence = gather_evidence(run, sample, test_seed, workers)
     replicated, verdict = judge(run, evidence, independent)
     dimensions = compare_dimensions(run, cohort if is_enough else None, blocks)
+    sentences = [verdict, dimension_sentence(dimensions, len(cohort) / len(run.labels))]
+    if unlike and not replicated:
+        sentences.append("Check the atlas first: the new subjects' networks are unlike the run's.")
+    for notice in notices:
+        notice.warn()
     return Replication(
         replicated=replicated,
-        verdict=f"{verdict} {dimension_sentence(dimensions, len(cohort) / len(run.labels))}",
+        verdict=" ".join(sentences),
         evidence=evidence,
         dimensions=dimensions,
         run_sizes=np.bincount(run.labels),
@@ -131,11 +142,27 @@ def _compare(
         features=run.clustering.features,
         adjustment=second.adjustment,
         simulated=run.cohort.simulated or cohort.simulated,
-        notices=(*cohort.notices, *second.notices),
+        notices=(*cohort.notices, *second.notices, *notices),
         seed=seed,
         command=command,
         versions={"netclust": __version__},
     )
+
+
+def _set_aside(sample: Sample, subjects: tuple[str, ...]) -> Iterator[Notice]:
+    """Who is not compared, although no column said so."""
+    if sample.alike:
+        names = [subjects[row] for row in np.concatenate(sample.alike)]
+        yield Notice(
+            f"{len(names)} new scans form {count(len(sample.alike), 'set')} of likely relatives or repeats, "
+            f"and only one of each set was compared: {some(names)}.",
+            "In a small cohort, the few members of a cluster can look so too.",
+        )
+    if names := [subjects[row] for row in sample.lone]:
+        yield Notice(
+            f"Set aside {count(len(names), 'new scan')} that no other is like: {some(names)}.",
+            "Check for artefacts.",
+        )
 
 
 def _check_folder(folder: Path, overwrite: bool) -> None:

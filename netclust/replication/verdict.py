@@ -73,8 +73,8 @@ def dimension_sentence(table: pd.DataFrame, size: float) -> str:
 
 def _named(pairs: pd.DataFrame) -> str:
     ordered = sorted(pairs[["cluster", "other"]].to_numpy().tolist())
-    listed = [f"{a} and {b}" for a, b in ordered]
-    return "; ".join(listed[:3]) + (f"; or {count(len(listed) - 3, 'more pair')}" if len(listed) > 3 else "")
+    listed = ", and ".join(f"{a} and {b}" for a, b in ordered[:3])
+    return f"{listed}, and {count(len(ordered) - 3, 'more pair')}" if len(ordered) > 3 else listed
 
 
 def _confounds(run: NetworkResult) -> str:
