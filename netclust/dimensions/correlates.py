@@ -1,6 +1,6 @@
 """Which subject variables go with the whole connectome, and which with each dimension."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from .variation import Variation
 
 FEWEST_SUBJECTS = 8
 _SPARE_FREEDOM = 3
+_RECENT = 4  # comparisons that are kept for the next variables
 _COLUMNS = {
     **{"variable": object, "target": object, "effect_name": object, "effect": float, "p_value": float},
     **{"p_adjusted": float, "n": int, "kind": object, "source": object, "measures": object, "gap": float},
@@ -45,27 +46,44 @@ def with_gaps(correlates: Correlates, gaps: pd.DataFrame) -> Correlates:
     """Add each categorical column's widest held-out gap, from `Clustering.variable_gaps`."""
     table = correlates.table.copy()
     wanted = (table.target == CONNECTOME) & (table.kind == "categorical") & (table.source == "participants")
-    for row in gaps.itertuples():
-        own = wanted & (table.variable == row.variable)
-        table.loc[own, "gap"], table.loc[own, "gap_between"] = row.gap, f"{row.level} and {row.other}"
+    own, gaps = table.variable.where(wanted), gaps.set_index("variable")
+    table["gap"] = own.map(gaps.gap).astype(float)
+    between = {row.Index: f"{row.level} and {row.other}" for row in gaps.itertuples()}
+    table["gap_between"] = pd.Series([between.get(name, "") for name in own], table.index, object)
     return replace(correlates, table=table)
 
 
-@dataclass(frozen=True)
 class _Comparison:
-    """Some scans, what may be exchanged among them, and a basis of what is held constant."""
+    """Some scans, what may be exchanged among them, and a basis of what is held constant.
 
-    rows: np.ndarray
-    exchange: Exchange
-    nuisance: np.ndarray
+    Variables that the same scans have share one.
+    """
 
-    @property
-    def freedom(self) -> int:
-        return self.exchange.freedom - self.nuisance.shape[1] + 1
+    def __init__(self, tester: "_Tester", rows: np.ndarray, within: bool, partial: bool) -> None:
+        self.tester, self.rows, variation = tester, rows, tester.variation
+        strata = tester.strata if partial else None
+        self.exchange = Exchange(rows, variation.persons, variation.blocks, strata, within)
+        mean = orthonormal(np.ones((self.exchange.size, 1)))
+        covariates = self.exchange.units(variation.covariates[rows, : None if partial else 0].astype(float))
+        self.nuisance = np.hstack([mean, orthonormal(covariates, mean)])
+        self.freedom = self.exchange.freedom - self.nuisance.shape[1] + 1
 
-    def residuals(self, values: np.ndarray) -> np.ndarray:
-        units, basis = self.exchange.units(values), self.nuisance.astype(values.dtype)
-        return units - basis @ (basis.T @ units)
+    @cached_property
+    def ranked(self) -> np.ndarray:
+        """(units, dimensions) ranks of the scores, less the nuisance, as columns of length 1."""
+        scores = self.tester.dimensions.scores[self.rows]
+        units = self.exchange.units(np.array([ranks(each) for each in scores.T]).reshape(-1, len(scores)).T)
+        units = units - self.nuisance @ (self.nuisance.T @ units)
+        return units / np.maximum(np.linalg.norm(units, axis=0), 1e-6)
+
+    @cached_property
+    def gram(self) -> np.ndarray:
+        """Of the units, scaled so that what is left of it after the nuisance has trace 1."""
+        whole, at = self.tester.gram, np.searchsorted(self.tester.variation.rows, self.rows)
+        gram = whole if len(at) == len(whole) else whole[at].take(at, axis=1)
+        gram, basis = self.exchange.units(self.exchange.units(gram).T), self.nuisance
+        left = np.trace(gram) - np.einsum("ij,ij->", gram @ basis.astype(np.float32), basis)
+        return gram / np.float32(left) if left > 1e-6 * np.trace(whole) else np.zeros_like(gram)
 
 
 class _Tester:
@@ -78,6 +96,7 @@ class _Tester:
             for name in (adjustment.levels if adjustment else ())
             if name in set(table if table is not None else ())
         ]
+        self.recent: dict[tuple[bytes, bool, bool], _Comparison] = {}
         self.strata = None
         if table is not None and self.factors:
             self.strata = table.groupby(self.factors, dropna=False).ngroup().to_numpy()
@@ -135,13 +154,9 @@ class _Tester:
             return "the columns that were adjusted for account for it"
         if comparison.freedom < terms.shape[1] + _SPARE_FREEDOM:
             return "too few subjects have a value, for its levels and the adjustment"
-        scores = self.dimensions.scores[variable.rows]
-        ranked = comparison.residuals(
-            np.array([ranks(column) for column in scores.T]).reshape(-1, len(scores)).T
-        )
-        ranked /= np.maximum(np.linalg.norm(ranked, axis=0), 1e-6)
+        ranked = comparison.ranked
         if not self.variation.is_sampled:
-            explained, chances = self._permute(comparison, terms, self._gram_of(comparison), ranked)
+            explained, chances = self._permute(comparison, terms, comparison.gram, ranked)
             tests = [_connectome_test(comparison, terms, explained[0], chances[0])]
         else:
             chances = self._permute(comparison, terms, None, ranked)[1]
@@ -158,26 +173,16 @@ class _Tester:
             comparison = self._comparison(variable.rows[sampled], within, partial)
             terms = orthonormal(comparison.exchange.units(design[sampled]), comparison.nuisance)
             if terms.size and comparison.freedom >= terms.shape[1] + _SPARE_FREEDOM:
-                explained, chances = self._permute(comparison, terms, self._gram_of(comparison), terms[:, :0])
+                explained, chances = self._permute(comparison, terms, comparison.gram, terms[:, :0])
                 return _connectome_test(comparison, terms, explained[0], chances[0])
         return {"target": CONNECTOME, "effect_name": "R²", "p_value": 1.0, "n": sampled.sum(), "higher": ""}
 
     def _comparison(self, rows: np.ndarray, within: bool, partial: bool) -> _Comparison:
-        variation = self.variation
-        exchange = Exchange(
-            rows, variation.persons, variation.blocks, self.strata if partial else None, within
-        )
-        mean = orthonormal(np.ones((exchange.size, 1)))
-        covariates = exchange.units(variation.covariates[rows, : None if partial else 0].astype(float))
-        return _Comparison(rows, exchange, np.hstack([mean, orthonormal(covariates, mean)]))
-
-    def _gram_of(self, comparison: _Comparison) -> np.ndarray:
-        """Of the units, scaled so that what is left of it after the nuisance has trace 1."""
-        at = np.searchsorted(self.variation.rows, comparison.rows)
-        gram = self.gram if len(at) == len(self.gram) else self.gram[at].take(at, axis=1)
-        gram, basis = comparison.exchange.units(comparison.exchange.units(gram).T), comparison.nuisance
-        left = np.trace(gram) - np.einsum("ij,ij->", gram @ basis.astype(np.float32), basis)
-        return gram / np.float32(left) if left > 1e-6 * np.trace(self.gram) else np.zeros_like(gram)
+        key = (rows.tobytes(), within, partial)
+        self.recent[key] = self.recent.pop(key, None) or _Comparison(self, rows, within, partial)
+        if len(self.recent) > _RECENT:
+            del self.recent[next(iter(self.recent))]
+        return self.recent[key]
 
     def _permute(
         self, comparison: _Comparison, terms: np.ndarray, gram: np.ndarray | None, scores: np.ndarray

@@ -11,7 +11,7 @@ LEAST_P_VALUE = 1e-7
 _FIRST, _ENOUGH = 100, 10  # permutations at first, and how many must reach a statistic to settle it
 _TAIL = 0.1
 _LEAST_PART = 0.05  # of a variable's variance, for the part within or between persons to be tested
-_CELLS = 1_000_000
+_CELLS, _MOST_KEPT = 1_000_000, 2_000_000
 
 Statistic = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """From (permutations, terms, units) designs and a mask of the wanted targets, (permutations, targets)."""
@@ -78,6 +78,7 @@ class Exchange:
         groups = self.persons if within else units if blocks is None else blocks[units]
         self.strata = np.zeros(len(units), int) if within or strata is None else strata[units]
         self.classes = _alike_blocks(groups, self.strata)
+        self._kept: dict[tuple[int, int], np.ndarray] = {}
 
     def units(self, values: np.ndarray) -> np.ndarray:
         """(scans, columns) values as (units, columns)."""
@@ -85,17 +86,26 @@ class Exchange:
             return centred_within(values, self.persons)
         return means_within(values, self.persons) if self.has_repeats else values
 
+    def batch(self, start: int, stop: int, rng: np.random.Generator) -> np.ndarray:
+        """Permutations `start` to `stop`. Drawing them is most of a test's work, so variables share them."""
+        if (drawn := self._kept.get((start, stop))) is None:
+            drawn = self.draw(stop - start, rng)
+            if stop * self.size <= _MOST_KEPT:
+                self._kept[start, stop] = drawn
+        return drawn
+
     def draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """(count, units) permutations."""
-        drawn = np.empty((count, self.size), np.intp)
+        drawn = []
         for members in self.classes:
+            if members.shape[1] == 1 and not self.within:
+                drawn.append(rng.permuted(np.broadcast_to(members.T, (count, len(members))), axis=1))
+                continue
             places = np.tile(np.arange(len(members)), (count, 1))
             moved = members[places if self.within else rng.permuted(places, axis=1)]
-            if members.shape[1] > 1:
-                order = np.argsort(self.strata[members[0]] + rng.random(moved.shape), axis=2)
-                moved = np.take_along_axis(moved, order, axis=2)
-            drawn[:, members] = moved
-        return drawn
+            order = np.argsort(self.strata[members[0]] + rng.random(moved.shape), axis=2)
+            drawn.append(np.take_along_axis(moved, order, axis=2).reshape(count, -1))
+        return np.hstack(drawn).take(np.argsort(np.concatenate(self.classes, axis=None)), axis=1)
 
 
 def _alike_blocks(blocks: np.ndarray, strata: np.ndarray) -> list[np.ndarray]:
@@ -140,7 +150,8 @@ def p_values(
     null, step = np.empty((0, targets)), max(1, _CELLS // design.size)
     for total in (_FIRST, 300, 1000, 3000)[: 4 if exchange.size <= 400 else 3]:
         while len(null) < total:
-            permuted = terms[:, exchange.draw(min(step, total - len(null)), rng)].transpose(1, 0, 2)
+            orders = exchange.batch(len(null), min(len(null) + step, total), rng)
+            permuted = terms.take(orders, axis=1).transpose(1, 0, 2)
             flat = permuted.reshape(-1, exchange.size)
             permuted = (flat - flat @ basis @ basis.T).reshape(permuted.shape)
             lengths = np.einsum("ptu,ptu->p", permuted, permuted) / len(terms)
