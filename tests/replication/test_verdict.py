@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from clusters.scans import names, people, scanned
+from replication.studies import STRENGTH, described, fitted, replicated, scans
+
+import netclust
+
+
+def test_planted_groups_replicate(run):
+    found = replicated(run, scans(40, 1))
+    assert found.replicated is True and found.verdict.startswith("The 2 clusters replicate in 40 new")
+    assert {test.name: test.passed for test in found.tests} == dict.fromkeys(
+        ["gap", "agreement", "direction"], True
+    )
+    assert np.array_equal(found.evidence.predicted, np.arange(40) % 5 < 2)
+    assert found.dimensions.recurs.tolist() == [True, *[False] * 4] and not found.notices
+
+
+@pytest.mark.parametrize("signal", ["none", "gradient", "skewed", "elsewhere"])
+def test_without_those_groups_nothing_replicates(run, signal):
+    found = replicated(run, scans(60, 2, signal))
+    assert found.replicated is False and not found.tests[0].passed
+    assert found.dimensions.recurs[0] == (signal in ("gradient", "skewed"))
+
+
+@pytest.mark.parametrize("count", [1, 8, 15])
+def test_a_small_cohort_cannot_tell(run, count):
+    found = replicated(run, scans(count, 3, "none"))
+    assert found.replicated is None and "too small" in found.verdict and "25 are needed" in found.verdict
+
+
+def test_a_run_without_subgroups_has_only_its_dimensions_compared():
+    found = replicated(fitted(scans(50, 4, "gradient")), scans(50, 5, "gradient"))
+    assert found.replicated is None and not found.tests and found.dimensions.congruence[0] > 0.8
+    assert "no subgroups" in found.verdict and "dimension is found again" in found.verdict
+
+
+def test_binary_graphs_replicate():
+    graphs = netclust.simulate_graphs(120, 24, shares=[1, 1], seed=0).connectomes().adjacency
+    model = netclust.NetworkMixture(chains=2, burn_in=50, draws=50, n_jobs=1, random_state=0).fit(graphs[:40])
+    assert replicated(model, graphs[40:80]).replicated is True
+    assert replicated(model, graphs[40:][model.predict(graphs[40:]) == 0]).replicated is False
+
+
+def test_a_change_within_persons_replicates_in_other_persons():
+    def study(prefix, seed, strength):
+        rng, persons = np.random.default_rng(seed), np.arange(48) // 4
+        matrices = scanned(people(12, rng)[persons], rng, strength * (np.arange(48) % 2)[:, None])
+        return matrices, described(prefix, 48, who=names(f"{prefix}-person", persons))
+
+    matrices, options = study("old", 0, STRENGTH)
+    model = fitted(matrices, person="who", repeats="within", **options)
+    for strength in (STRENGTH, 0):
+        matrices, options = study("new", 1, strength)
+        assert replicated(model, matrices, **options).replicated is bool(strength)
+
+
+def test_many_scans_of_a_few_people_are_not_a_large_cohort(run):
+    rng, persons = np.random.default_rng(6), np.arange(40) // 5
+    matrices = scanned(people(8, rng)[persons], rng, STRENGTH * (persons % 2)[:, None])
+    with pytest.warns(netclust.NetclustWarning, match="40 new scans form 8 sets of likely relatives"):
+        found = replicated(run, matrices)
+    assert found.replicated is None and "8 independent subjects" in found.verdict
