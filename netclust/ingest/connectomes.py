@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, Notice
+from ..errors import InputError, Notice, recording
 from ..wording import count
 from .limits import BATCH_VALUES
 from .preprocessing import Atlas, Preprocessing, to_partial
@@ -58,6 +58,13 @@ class Connectomes:
         Whose scan each row is, and of which family.
     reference : Connectomes or None
         The reference subjects, whether or not they are among the cohort's own.
+
+    Examples
+    --------
+    >>> import numpy as np, netclust
+    >>> cohort = netclust.load_connectomes(np.random.default_rng(0).normal(size=(6, 100, 10)))
+    >>> cohort.adjacency.shape, cohort.subset([0, 2]).subjects
+    ((6, 10, 10), ('1', '3'))
     """
 
     packed: np.ndarray
@@ -173,11 +180,13 @@ class Connectomes:
         """A copy whose regions are located and named; the arguments are those of `load_connectomes`."""
         from .regions.given import RegionTables
 
-        described = with_tables(self, RegionTables.read(atlas, coords, labels, ReadSettings()))
+        with recording() as issued:
+            tables = RegionTables.read(atlas, coords, labels, ReadSettings())
+        described = with_tables(self, tables)
         for notice in described.notices:
             if notice not in self.notices:
                 notice.warn()
-        return described
+        return replace(described, notices=tuple(dict.fromkeys((*issued, *described.notices))))
 
     def to_networkx(self) -> list[networkx.Graph]:
         """One graph a subject, named by its id. Nodes are the regions, with `x`, `y`, `z` and `network`."""

@@ -3,13 +3,13 @@
 import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any, Never, TypeVar
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, recording
 from ..parallel import connect
 from ..wording import some
 from . import storage
@@ -187,7 +187,9 @@ def load_connectomes(
         require_same_choices({key: given[key] for key in given.keys() - vars(settings)}, like)
         graph, design = like.preprocessing.settings, like.preprocessing.design
 
-    tables = RegionTables.read(atlas, coords, labels, settings)
+    with recording() as of_tables:  # Their readers warn at once, as of the sheet that they chose.
+        tables = RegionTables.read(atlas, coords, labels, settings)
+        table = None if participants is None else ParticipantsTable.read(participants, settings)
     others = [value for value in (coords, labels, participants, ids) if isinstance(value, str | os.PathLike)]
     source = list(source) if isinstance(source, Iterator) else source
     paths, seen = as_paths(source), source.notices if isinstance(source, Connectomes) else ()
@@ -197,7 +199,7 @@ def load_connectomes(
         cohort, name = _open_cohort(source, paths)
         if participants is not None:
             keep = (*design.columns, *cohort.preprocessing.design.columns)
-            cohort = with_participants(cohort, participants, settings, keep)
+            cohort = with_participants(cohort, table, settings, keep)
         for_tables = ("encoding", "decimal") if others else ()
         asked = {key: value for key, value in given.items() if key not in for_tables}
         asked |= {} if ids is None else {"ids": True}
@@ -212,7 +214,6 @@ def load_connectomes(
     else:
         context = _context(settings, graph, design, tables.atlas, coords, like)
         ids, columns = read_ids(ids, settings.encoding), given.get("adjust", ())
-        table = None if participants is None else ParticipantsTable.read(participants, settings)
         request = Request(context, design, ids, table, columns, like, tables, frozenset(given))
         check_columns(request)
         with np.errstate(all="ignore"), connect(n_jobs, client) as workers, open_spool() as spool:
@@ -225,6 +226,8 @@ def load_connectomes(
     for notice in cohort.notices:
         if notice not in seen:
             notice.warn()
+    if issued := [notice for notice in of_tables if notice not in cohort.notices]:
+        cohort = replace(cohort, notices=(*issued, *cohort.notices))
     return cohort
 
 

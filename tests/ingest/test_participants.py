@@ -168,3 +168,14 @@ def test_the_column_of_persons_may_be_named_like_an_id(rng, is_saved):
     table = pd.DataFrame({"scan": range(1, 7), "subject": list("aabcde")})
     source = load(scans(rng, 6)) if is_saved else scans(rng, 6)
     assert load(source, participants=table, person="subject").persons == tuple("aabcde")
+
+
+def test_warnings_about_tables_stay_with_the_saved_cohort(tmp_path, rng):
+    with pd.ExcelWriter(book := tmp_path / "people.xlsx") as writer:
+        for sheet in ("first", "second"):
+            pd.DataFrame({"id": range(1, 5), "age": range(4)}).to_excel(writer, sheet_name=sheet, index=False)
+    (labels := tmp_path / "names.txt").write_text("\n".join(f"aire {at}é" for at in "abcdefghijkl"), "cp1252")
+    load(scans(rng), participants=book, labels=labels).save(tmp_path / "cohort.h5")
+    words = said(load(tmp_path / "cohort.h5"))
+    assert "'first' was read" in words
+    assert "Windows-1252" in words

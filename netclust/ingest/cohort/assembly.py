@@ -204,7 +204,8 @@ def _identify(subjects: Subjects, alignment: Alignment, source: str, request: Re
     lacking, first = subjects.without_signal(), subjects.groups[0][0]
     unwanted = np.isin(alignment.regions, request.context.graph.drop_regions)
     omissions = unwanted, unwanted | lacking.all(axis=0)
-    regions = Regions(Known(alignment.regions, alignment.named, None, None, omissions, lacking.any(axis=0)))
+    lacked_by_some = lacking.sum(axis=0) > 0
+    regions = Regions(Known(alignment.regions, alignment.named, None, None, omissions, lacked_by_some))
     if request.like is not None:
         return regions
     regions.has_published_order = first.batch.about.has_published_order

@@ -39,7 +39,7 @@ KNOWN_TITLES = re.compile(
 
 
 @dataclass(frozen=True)
-class Roles:
+class Columns:
     """The columns that were found, as in `RegionTable`."""
 
     names: tuple[str, ...] | None
@@ -65,7 +65,9 @@ def _with_places_apart(titles: list[str], columns: list[list[str]]) -> tuple[lis
     return titles, columns
 
 
-def find_roles(titles: list[str] | None, columns: list[list[str]], decimal: str, wants_coords: bool) -> Roles:
+def find_roles(
+    titles: list[str] | None, columns: list[list[str]], decimal: str, wants_coords: bool
+) -> Columns:
     """Go by the titles where they are known, and otherwise by what the columns hold."""
     if titles:
         titles, columns = _with_places_apart(titles, columns)
@@ -103,7 +105,7 @@ def find_roles(titles: list[str] | None, columns: list[list[str]], decimal: str,
         signed = [at for at in rest if any(number is not None and number < 0 for number in numbers[at])]
         axes = next(([*three] for three in (rest, signed) if len(three) == 3), axes)
     others = [columns[at] for at in candidates if at not in (label, network) and n_distinct[at] > 0.9 * size]
-    return Roles(
+    return Columns(
         None if label is None else tuple(columns[label]),
         None if network is None else _networks(columns[network]),
         None if index is None or index in axes else tuple(str(int(value or 0)) for value in numbers[index]),

@@ -36,7 +36,7 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 class NotNumbers(InputError):
-    """A file holds something other than a subject's numbers, so it may be a stray."""
+    """A file holds something other than a subject's numbers, so it may be no subject."""
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, tuple[Notice, ...]]:
