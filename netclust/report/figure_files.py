@@ -10,7 +10,8 @@ from ..plotting.chart import BaseChart
 from .ledger import Ledger
 from .pictures import Picture, Rendering, ReportFigure, pages, render
 
-MOST_PAGES_ALONE = 12  # For fewer, starting other processes costs about what they save.
+START_IN_PAGES = 8  # A new process takes as long to start as these pages to draw.
+DRAWING_SHARE = 0.8  # Of a page's time. The rest compresses it, which a thread can do meanwhile.
 MOST_PROCESSES = 4
 
 Job = tuple[BaseChart, str]  # With the stem of one of its pages.
@@ -59,8 +60,8 @@ def write_figures(
 
 def _draw_pages(jobs: list[Job], workers: Workers) -> Iterator[Outcome]:
     """Each job's outcome, in order. matplotlib's settings are global, so a process draws one at a time."""
-    if workers.cores > 1 and len(jobs) > MOST_PAGES_ALONE:
-        local = Workers(min(workers.cores, MOST_PROCESSES))  # The pictures are written here.
+    local = Workers(min(workers.cores, MOST_PROCESSES))  # The pictures are written here.
+    if START_IN_PAGES + len(jobs) / local.cores < DRAWING_SHARE * len(jobs):
         yield from local.map(_draw_page, jobs, "Figures", "processes")
     elif workers.cores > 1:
         with ThreadPoolExecutor(1) as compressor:  # It works on one page while the next is drawn.

@@ -15,6 +15,7 @@ from ..plotting.tiled_figure import PRINT_DPI, Box, TiledFigure
 
 # The report holds a PNG of up to this size as it is, and of a larger one a copy of half the resolution.
 MOST_EMBEDDED_BYTES = 300_000
+BAND = 32  # Rows that are converted at once, and so stay in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,10 @@ class Rendering:
 
     def compress(self) -> tuple[Picture, dict[str, bytes]]:
         """The figure as a page shows it, and the content of its files by suffix."""
-        image = Image.fromarray(self.pixels).convert("RGB")
-        kind, shown = "png", (png := _png(image))
+        kind, shown = "png", (png := _png(self.pixels))
         if len(png) > MOST_EMBEDDED_BYTES:
             kind, file = "webp" if features.check("webp") else "jpeg", io.BytesIO()
-            image.reduce(2).save(file, kind, quality=90, method=0)
+            _image(self.pixels).reduce(2).save(file, kind, quality=90, method=0)
             shown = file.getvalue()
         address = f"data:image/{kind};base64,{base64.b64encode(shown).decode()}"
         return Picture(self.stem, address, self.size, self.tiles), {"png": png, "svg": self.svg}
@@ -81,19 +81,24 @@ def render(figure: TiledFigure, stem: str, title: str, caption: str) -> Renderin
     return Rendering(stem, svg.getvalue(), figure.pixels(), size, figure.tiles)
 
 
-def encode(figure: TiledFigure, stem: str, title: str, caption: str) -> tuple[Picture, dict[str, bytes]]:
-    """`figure` as a page shows it, and the content of its files by suffix."""
-    return render(figure, stem, title, caption).compress()
+def _image(pixels: np.ndarray) -> Image.Image:
+    """A view of `pixels` that ignores their opacity, and copies nothing."""
+    return Image.frombuffer("RGBX", (pixels.shape[1], len(pixels)), pixels, "raw", "RGBX", 0, 1)
 
 
-def _png(image: Image.Image) -> bytes:
-    """Pillow tries five filters on every row. Flat colours need none: this is twice as fast, and smaller."""
-    rows = np.asarray(image).reshape(image.height, -1)
+def _png(pixels: np.ndarray) -> bytes:
+    """Pillow tries five filters on every row. Flat colours need none: this takes under half the time."""
+    (height, width), compressor, parts = pixels.shape[:2], zlib.compressobj(2), []
+    rows = np.zeros((BAND, 1 + 3 * width), np.uint8)  # Each starts with its filter, 0.
+    for top in range(0, height, BAND):
+        band = _image(pixels[top : top + BAND])
+        rows[: band.height, 1:] = np.frombuffer(band.tobytes("raw", "RGB"), np.uint8).reshape(band.height, -1)
+        parts.append(compressor.compress(rows[: band.height].data))
     per_metre = round(PRINT_DPI / 0.0254)
     chunks = {
-        b"IHDR": struct.pack(">IIBBBBB", image.width, image.height, 8, 2, 0, 0, 0),  # RGB, a byte each.
+        b"IHDR": struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0),  # RGB, a byte each.
         b"pHYs": struct.pack(">IIB", per_metre, per_metre, 1),
-        b"IDAT": zlib.compress(np.pad(rows, ((0, 0), (1, 0))).data, 2),  # A row starts with its filter, 0.
+        b"IDAT": b"".join([*parts, compressor.flush()]),
         b"IEND": b"",
     }
     return b"\x89PNG\r\n\x1a\n" + b"".join(
