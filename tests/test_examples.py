@@ -1,9 +1,11 @@
 """Each example runs, and shows what its docstring says."""
 
 import runpy
+from io import StringIO
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
@@ -49,7 +51,8 @@ def test_patients_fall_into_their_subtypes(run):
 
 def test_the_noise_is_flagged(run, capsys):
     run("predict")
-    assert [line.split()[-1] for line in capsys.readouterr().out.splitlines()[1:]] == ["False"] * 6 + ["True"]
+    table = pd.read_csv(StringIO(capsys.readouterr().out), sep=r"\s+")
+    assert table["atypical"].tolist() == [False] * 6 + [True]
 
 
 def test_densities_are_compared(run):
