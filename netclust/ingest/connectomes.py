@@ -224,11 +224,12 @@ def with_tables(cohort: Connectomes, tables: RegionTables) -> Connectomes:
     regions = Regions.of_cohort(steps, cohort.regions, cohort.networks, cohort.coords, cohort.atlas)
     regions.describe(tables, is_extracted=steps.source == "images")
     fields, notices = regions.select(np.array(steps.kept or range(cohort.n_regions)))
+    shared: dict[str, Any] = {**fields, "atlas": None}
     outdated = set(chain(*steps.region_notices.values()))
     return replace(
         cohort,
         **fields,
         preprocessing=replace(steps, region_notices=notices),
         notices=(*(notice for notice in cohort.notices if notice not in outdated), *chain(*notices.values())),
-        reference=cohort.reference and replace(cohort.reference, **{**fields, "atlas": None}),
+        reference=cohort.reference and replace(cohort.reference, **shared),
     )

@@ -70,3 +70,13 @@ def test_an_array_is_named_in_lower_case_within_a_sentence(rng):
 def test_matrices_are_no_edge_lists(rng):
     with pytest.raises(InputError, match='kind="edges": it holds matrices'):
         load(correlations(scans(rng)), kind="edges")
+
+
+def test_mrtrixs_assignments_are_known_by_their_first_line(tmp_path, rng):
+    command = "# /usr/bin/tck2connectome a.tck nodes.nii sc.csv -out_assignments ends.txt  (version=3.0.3)\n"
+    write_all(tmp_path, np.triu(rng.poisson(30, (3, 12, 12))), "s{}/sc.csv", delimiter=",")
+    for subject in ("s1", "s2", "s3"):
+        write(tmp_path / subject / "ends.txt", command + as_text(rng.integers(0, 13, (200, 2))))
+    assert load(tmp_path).n_regions == 12
+    with pytest.raises(InputError, match="two ends of each streamline"):
+        load(tmp_path, select="ends")

@@ -43,7 +43,11 @@ def _suggestion(variants: Mapping[str, str]) -> str:
     """Words that set the likeliest variant, with the name of its file, apart. Lengths are never suggested."""
     ranked = sorted(
         (variant for variant in variants if not no_strength(variant)),
-        key=lambda variant: (not has_word("connectome|counts?|timeseries", variant), -len(variant), variant),
+        key=lambda variant: (
+            not has_word("connectome|counts?|timeseries|sc|fc", variant),
+            -len(variant),
+            variant,
+        ),
     )
     for variant in ranked:
         words, others = variant.split("_"), [other for other in variants if other != variant]

@@ -48,7 +48,8 @@ def holds_matrix(values: np.ndarray) -> bool:
 
 
 def _is_triangle(block: np.ndarray) -> bool:
-    return len(block) > 7 and not np.tril(block, -2).any() and np.count_nonzero(block) > block.size / 3
+    is_filled = bool(np.count_nonzero(block) > block.size / 3)
+    return len(block) > 7 and not np.tril(block, -2).any() and is_filled
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:

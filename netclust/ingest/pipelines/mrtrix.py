@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from ...errors import InputError
 from ..arrays import Context, FileArray
 from ..formats import format_of
 from ..source import Source, reading
 from .interface import OTHER_PRODUCT, Pipeline, Selection
 
-_HISTORY = re.compile(r"#\s*command_history:\s*['\"]?(?:\S*[/\\])?(\w+)(.*)")
+# Above a list of assignments, the command stands without that title.
+_HISTORY = re.compile(r"#\s*(?:command_history:\s*|(?=.*\(version=))['\"]?(?:\S*[/\\])?(\w+)(.*)")
 _HEAD = 8192
 _BY_PRODUCTS = (  # Without its tissue, "response" may as well name a task or a group.
     r"assignments?|sift2?_?(weights|mu|coeffs)|diff2struct|^response$|response[_-](wm|gm|csf)|(wm|gm|csf)[_-]response"
@@ -21,14 +23,22 @@ def _commands(comments: Iterable[str]) -> list[tuple[str, str]]:
     return [(found[1], found[2]) for found in map(_HISTORY.match, comments) if found]
 
 
-def _is_by_product(source: Source) -> bool:
-    """Whether another command wrote the file, or it lists the two ends of each streamline."""
+def _writer(source: Source) -> tuple[str | None, int]:
+    """The command that wrote a file, if it says, and the number of values on its first line."""
     with reading(source.name), source.open() as stream:
         lines = stream.read(_HEAD).decode(errors="replace").splitlines()
-    if not (commands := _commands(lines)):
-        return False
-    first = next((line for line in lines if not line.startswith("#")), "")
-    return "connectome" not in commands[-1][0] or len(re.findall(r"[^\s,]+", first)) < 3
+    commands, first = _commands(lines), next((line for line in lines if not line.startswith("#")), "")
+    return commands[-1][0] if commands else None, len(re.findall(r"[^\s,]+", first))
+
+
+def _is_by_product(source: Source) -> bool:
+    """Whether another command wrote the file, or it lists the two ends of each streamline."""
+    command, width = _writer(source)
+    return command is not None and ("connectome" not in command or width < 3)
+
+
+def _lists_ends(source: Source) -> bool:
+    return _writer(source) == ("tck2connectome", 2)
 
 
 def prefer(selection: Selection, context: Context) -> None:
@@ -36,6 +46,12 @@ def prefer(selection: Selection, context: Context) -> None:
     if len({(re.sub(r"\d+", "", source.stem), source.ending) for source in texts}) > 1:
         others = {source for source in texts if source.is_plain_file and _is_by_product(source)}
         selection.prefer(lambda file: file.source not in others, OTHER_PRODUCT)
+    first = selection.files[0].source
+    if first in texts and first.is_plain_file and _lists_ends(first):
+        raise InputError(
+            f"{first.name} lists the two ends of each streamline, and is no connectome.\n"
+            "Give the matrices that tck2connectome wrote with it."
+        )
 
 
 def finish(content: FileArray, source: Source, context: Context) -> FileArray:

@@ -36,7 +36,7 @@ def check_sides(names: Sequence[str], coords: np.ndarray) -> list[Notice]:
     wrong, n_right = np.flatnonzero(agreement < -_MIDLINE), (agreement > _MIDLINE).sum()
     if not len(wrong):
         return []
-    examples = some((f"{names[at]} at x = {coords[at, 0]:.0f}" for at in wrong), 3)
+    examples = some((f"{names[at]} at x = {coords[at, 0]:.0f}" for at in wrong.tolist()), 3)
     message = (
         f"The coordinates put {len(wrong)} of the {len(wrong) + n_right} regions that are named left or "
         f"right on the other side: {examples}."

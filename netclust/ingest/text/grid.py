@@ -185,7 +185,9 @@ def _is_numeric_header(values: np.ndarray, first: list[str]) -> bool:
     filled = np.flatnonzero([bool(cell) for cell in first[len(first) - values.shape[1] :]])
     if _are_labels(values[0, filled], values[1:, filled]):
         return True
-    rises = (np.diff(values[:2, filled]) > 0).all(axis=1)  # By chance, 8 numbers do so once in 40,320.
+    rises = [
+        (np.diff(row[filled]) > 0).all() for row in values[:2]
+    ]  # By chance, 8 numbers do so once in 40,320.
     if len(filled) >= 8 and len(values) != len(filled) and rises[0] and not rises[1]:
         return all(cell.isdigit() for cell in first if cell and cells.is_number(cell))
     is_square = values.shape[0] == values.shape[1] > 3  # Labels on both sides, and a number in the corner.
