@@ -130,3 +130,11 @@ def test_one_cluster_of_empty_graphs_without_coordinates(visit, tmp_path, few_ch
     page = visit(tmp_path)
     assert "not anatomy" in page.text_content("#explore")
     assert page.text_content("#view-status") == "Whole cohort: no edge reaches the threshold."
+
+
+def test_each_dimension_has_its_place_in_the_view(visit, drawn):
+    page = visit(drawn)
+    cluster = canvas(page)
+    page.select_option("#view-cluster", index=2)
+    assert page.text_content("#view-status").startswith("Dimension 1") and canvas(page) != cluster
+    assert page.locator("#view-cluster option").count() == 2 + 5

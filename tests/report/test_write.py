@@ -1,23 +1,26 @@
 """What a drawing writes, says and removes."""
 
-import html
+import io
 import json
 import re
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
 from plotting.synthetic import HOSTILE, network_result
+from report.text import text_of
 
 import netclust
+from netclust.plotting import anatomy
 from netclust.plotting.catalogue import CHARTS
 from netclust.plotting.plot_data import PlotData
-from netclust.report import page, write
+from netclust.report import page, viewer, write
 from netclust.report.ledger import LEDGER
 from netclust.report.methods import methods_text
-from netclust.report.pictures import pages
+from netclust.report.pictures import pages, render
 from netclust.report.write import remove_report, write_report
 
 pytestmark = pytest.mark.filterwarnings("error::netclust.NetclustWarning")
@@ -25,11 +28,6 @@ pytestmark = pytest.mark.filterwarnings("error::netclust.NetclustWarning")
 
 def files_in(folder):
     return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
-
-
-def text_of(folder):
-    source = re.sub(r"<(script|style).*?</\1>", "", (folder / "report.html").read_text("utf-8"), flags=re.S)
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", source)).split())
 
 
 def test_every_figure_has_its_png_svg_and_table_and_every_link_leads_to_one(drawn):
@@ -175,3 +173,21 @@ def test_many_clusters_go_on_over_pages_and_the_report_stays_small(tmp_path, few
     write_report(result, tmp_path)
     assert (tmp_path / "report.html").read_text("utf-8").count("<img ") == 1
     assert "Left out to keep this page small: figures/clusters_7.png" in text_of(tmp_path)
+
+
+def test_without_nilearns_files_the_brain_is_missed_and_the_rest_is_drawn(tmp_path, few_charts, monkeypatch):
+    monkeypatch.setattr(anatomy, "_nilearn_folder", lambda: tmp_path)
+    monkeypatch.setattr(anatomy, "_outlines", anatomy._outlines.__wrapped__)
+    for module in (write, viewer):
+        monkeypatch.setattr(module, "cortex", anatomy.cortex.__wrapped__)
+    with pytest.warns(netclust.NetclustWarning, match="could not be read"):
+        write_report(network_result(1), tmp_path)
+    text = text_of(tmp_path)
+    assert "without its outline" in text and "without a cortex" in text
+    assert "The glass brain is seen" not in text and "figures/clusters.png" in files_in(tmp_path)
+
+
+def test_a_png_holds_the_figures_own_pixels(hostile):
+    rendering = render(netclust.plot_clusters(hostile), "clusters", "", "")
+    with Image.open(io.BytesIO(rendering.compress()[1]["png"])) as picture:
+        assert np.array_equal(picture, rendering.pixels[..., :3])

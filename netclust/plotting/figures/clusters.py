@@ -192,9 +192,9 @@ def plot_degrees(source: Any, *, clusters: Numbers = None, axes: AxesLike = None
     --------
     >>> import netclust.plotting
     >>> import nibabel, numpy
-    >>> slabs = numpy.arange(1, 13, dtype="int16").repeat(64).reshape(12, 8, 8)
-    >>> atlas = nibabel.Nifti1Image(slabs, numpy.eye(4))
-    >>> cohort = netclust.simulate_cohort(30, 12, (1, 1)).connectomes(atlas=atlas)
+    >>> cubes = numpy.arange(1, 13, dtype="int16").reshape(2, 3, 2)
+    >>> atlas = nibabel.Nifti1Image(cubes, nibabel.affines.from_matvec(40 * numpy.eye(3), [-20, -60, -10]))
+    >>> cohort = netclust.simulate_cohort(30, 12, (1, 1)).connectomes(atlas=atlas, coords=None)
     >>> model = netclust.NetworkMixture(chains=2, burn_in=10, draws=20, random_state=0).fit(cohort)
     >>> figure = netclust.plotting.plot_degrees(model, clusters=1)
     """

@@ -192,7 +192,8 @@ def plot_correlates(source: Any, *, axes: AxesLike = None) -> Figure:
     Examples
     --------
     >>> import netclust.plotting
-    >>> cohort = netclust.simulate_cohort(30, 12, (1, 1)).connectomes()
+    >>> study = netclust.simulate_cohort(30, 12, (1, 1))
+    >>> cohort = study.connectomes(participants=study.participants.assign(group=study.labels))
     >>> model = netclust.NetworkMixture(chains=2, burn_in=10, draws=20, random_state=0).fit(cohort)
     >>> figure = netclust.plotting.plot_correlates(model)
     """

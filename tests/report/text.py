@@ -1,0 +1,21 @@
+"""What a reader sees of a page."""
+
+import html
+import re
+
+from netclust.plotting.plot_data import PlotData
+from netclust.report.page import compose_page
+
+
+def visible(source):
+    source = re.sub(r"<(script|style).*?</\1>", "", source, flags=re.S)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", source)).split())
+
+
+def text_of(folder):
+    return visible((folder / "report.html").read_text("utf-8"))
+
+
+def words_for(result):
+    """The text of a result's page, without the time that its figures take."""
+    return visible(compose_page(PlotData(result), {}, {}, [], ""))
