@@ -55,6 +55,15 @@ def test_relatives_may_fall_in_different_clusters():
     assert sorted(family[found.scores.subject]) == list(range(40))
 
 
+def test_a_few_named_families_that_are_alike_are_a_subgroup():
+    rng, family = np.random.default_rng(0), np.arange(40).repeat(3)
+    labels = (family < 5).astype(int)
+    loadings = 0.5 * people(40, rng)[family] + 0.5 * people(120, rng)
+    matrices = scanned(loadings, rng, 2.5 * labels[:, None])
+    found = clustered(read(matrices, {"family": names("f", family)}, related="family"))
+    assert adjusted_rand(found.labels, labels) == 1 and "relatives" not in messages(found)
+
+
 def test_the_verdict_says_when_the_clusters_are_the_people():
     matrices, person, _ = visits(8, 8)
     found = clustered(read(matrices, {"person": names("p", person)}, person="person"))

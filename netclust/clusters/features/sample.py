@@ -87,6 +87,8 @@ def draw_sample(
     points = Points.of(features, rows, ReferenceFit.of(features), held_together)
 
     lone, alike = np.empty(0, int), []
+    if cohort.families is not None:  # Several named families that are alike are a subgroup, not one family.
+        largest_alike = SMALLEST_CLUSTER - 1
     if held_together is None and count_pairs(cohort) >= FEWEST_PAIRS and len(rows) >= _FEWEST_TO_COMPARE:
         precision = precision_of(points.space)
         # Components that do not decide the clusters say nothing of who is odd.
