@@ -101,8 +101,8 @@ def load_connectomes(
         or "-nilearn" to "dosenbach" and "seitzman" to say which order the subjects' regions are in.
     coords : path, (R, 3) array, DataFrame or one of those names, optional
         MNI coordinates in millimetres.
-    labels : path, list of str or DataFrame, optional
-        The regions' names, and their networks in a column `network`.
+    labels : path, list of str, dict or DataFrame, optional
+        The regions' names, in order or by label number, and their networks in a column `network`.
     drop_regions : list of str, optional
         Regions to leave out, as the files or `labels` name them.
     missing : {"auto", "drop-regions", "drop-subjects"}, optional

@@ -226,3 +226,23 @@ def test_hemispheres_are_no_networks(tmp_path):
     text = "".join(f"{at},{name},{name[-1]}\n" for at, name in enumerate(NAMES, 1))
     table = read_labels(write(tmp_path / "names.csv", text), ReadSettings())
     assert (table.names, table.networks) == (NAMES, None)
+
+
+@pytest.mark.parametrize(
+    ("labels", "values"),
+    [
+        ([name.encode() for name in NAMES], None),
+        (np.array(NAMES)[:, None], None),
+        (dict(enumerate(("Background", *NAMES))), FROM_ONE),
+        ({name: at for at, name in enumerate(NAMES, 1)}, FROM_ONE),
+        (np.array(list(enumerate(NAMES, 1)), [("index", int), ("name", "S20")]), FROM_ONE),
+    ],
+)
+def test_labels_in_python(labels, values):
+    table = read_labels(labels, ReadSettings())
+    assert (table.names, table.values) == (NAMES, values)
+
+
+def test_labels_without_an_order_are_refused():
+    with pytest.raises(InputError, match="cannot be a set"):
+        read_labels(set(NAMES), ReadSettings())

@@ -201,3 +201,10 @@ def test_a_spare_region_without_a_number_is_not_said_to_be_the_last(tmp_path, rn
     with pytest.raises(InputError, match=r"subjects have 12\.\n.*first is the background"):
         load(series, labels=labels)
     assert load(series, labels=labels, drop_regions="1").regions == names
+
+
+@pytest.mark.parametrize(("sides", "is_wrong"), [("LR" * 6, False), ("L" * 6 + "R" * 6, True)])
+def test_a_column_of_hemispheres_is_held_against_x(rng, sides, is_wrong):
+    coords = [((-30, 30)[at % 2], 10 * at - 70, at) for at in range(12)]
+    labels = pd.DataFrame({"name": [f"area{at}" for at in range(12)], "hemi": list(sides)})
+    assert ("on the other side" in said(load(scans(rng), labels=labels, coords=coords))) == is_wrong

@@ -34,6 +34,7 @@ class Regions:
     name_rows: np.ndarray | None = None
     ordered_by: str | None = None  # The table whose order alone gave the names.
     has_published_order: bool = False
+    sides: Names | None = None  # From a table's column of hemispheres.
 
     @classmethod
     def of_cohort(
@@ -153,6 +154,7 @@ class Regions:
                 f"files do not name them. They were taken to follow {self.ordered_by}."
             )
             self.notices[option] += (Notice(message, "If they do not, every name and place is wrong."),)
+        self.sides = self.sides or (table.sides and _picked(table.sides, found.rows))
         self.lacking.append((table.name, found.rows == ABSENT))
         return found
 
@@ -193,6 +195,9 @@ class Regions:
         names = tuple(own[kept]) if given is None else _picked(given, kept)
         coords = None if self.coords is None else self.coords[kept]
         sides = [] if coords is None else check_sides(names, coords) or check_sides(list(own[kept]), coords)
+        if coords is not None and self.sides and not sides:
+            sided = [f"{name} ({self.sides[at]})" for name, at in zip(names, kept, strict=True)]
+            sides = check_sides(sided, coords)
         if self.name_rows is not None:
             times = Counter(names)  # Atlases often give both hemispheres one name.
             names = tuple(

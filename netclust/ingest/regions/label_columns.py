@@ -47,6 +47,7 @@ class Columns:
     values: tuple[str, ...] | None
     coords: np.ndarray | None
     aliases: tuple[tuple[str, ...], ...] | None
+    sides: tuple[str, ...] | None
 
 
 def name_column(titles: Sequence[str]) -> int | None:
@@ -99,7 +100,7 @@ def find_roles(
         is_coded = not titles and candidates == [0, 1] and index == 2 and n_distinct[1] > 0.9 * size
         label = candidates[is_coded]
     if not titles and len(text) == 2 and n_distinct[text[1]] <= size / 2 and label != text[1]:
-        network = None if all(map(SIDE.fullmatch, columns[text[1]])) else text[1]
+        network = None if _holds_sides(columns[text[1]]) else text[1]
     if None in axes and wants_coords:
         rest = [at for at in numeric if at not in (index, network)] if len(numeric) > 3 else numeric
         signed = [at for at in rest if any(number is not None and number < 0 for number in numbers[at])]
@@ -111,7 +112,13 @@ def find_roles(
         None if index is None or index in axes else tuple(str(int(value or 0)) for value in numbers[index]),
         None if None in axes else np.array([numbers[at or 0] for at in axes], float).T,
         tuple(zip(*others, strict=True)) or None,
+        next((tuple(columns[at]) for at in text if _holds_sides(columns[at])), None),
     )
+
+
+def _holds_sides(column: list[str]) -> bool:
+    """Regions on the midline may say something else."""
+    return sum(bool(SIDE.fullmatch(cell)) for cell in column) > 0.8 * len(column)
 
 
 def _networks(column: list[str]) -> tuple[str, ...]:

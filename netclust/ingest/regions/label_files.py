@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from ...errors import InputError, Notice
 from ...wording import shape_of, some
 from ..arrays import Context
 from ..formats import read_file
+from ..formats.containers import texts
 from ..settings import ReadSettings
 from ..source import Source
 from ..text import cells
@@ -35,6 +36,7 @@ class RegionTable:
     """What a file or an atlas says of some regions, in its own order. Messages call it `name`.
 
     `values` are the regions' labels in an image, and `aliases` the other names that the file gives each.
+    `sides` is its column of hemispheres.
     """
 
     name: str
@@ -44,13 +46,14 @@ class RegionTable:
     values: tuple[str, ...] | None = None
     coords: np.ndarray | None = None
     aliases: tuple[tuple[str, ...], ...] | None = None
+    sides: tuple[str, ...] | None = None
     notices: tuple[Notice, ...] = ()
 
     def take(self, rows: Sequence[int]) -> "RegionTable":
         """Only those rows."""
         parts: dict[str, Any] = {
             key: tuple(column[row] for row in rows)
-            for key in ("names", "networks", "values", "aliases")
+            for key in ("names", "networks", "values", "aliases", "sides")
             if (column := getattr(self, key)) is not None
         }
         return replace(
@@ -105,16 +108,36 @@ def read_coords(coords: Any, settings: ReadSettings) -> RegionTable:
 
 
 def read_labels(labels: Any, settings: ReadSettings) -> RegionTable:
-    if isinstance(labels, str | os.PathLike | pd.DataFrame):
-        table = _read(labels, "labels", settings)
+    if not isinstance(labels, str | os.PathLike | pd.DataFrame):
+        labels = _listed(labels)
+    if isinstance(labels, tuple):
+        table = _without_background(RegionTable("labels", len(labels), labels))
     else:
-        table = _without_background(RegionTable("labels", len(names := tuple(map(str, labels))), names))
+        table = _read(labels, "labels", settings)
     if table.names is None and table.networks is None:
         raise InputError(
             f"{table.name} has no column of names.\nGive one name a line, or a column called name."
         )
     coords = table.coords if table.coords is not None and not why_not_mni(table.coords) else None
     return replace(table, networks=table.networks or networks_in(table.names or ()), coords=coords)
+
+
+def _listed(labels: Any) -> tuple[str, ...] | pd.DataFrame:
+    """The names in a list; or a table, if a dict or a list of pairs gives them label numbers."""
+    if isinstance(labels, Set) or not isinstance(labels, Iterable):
+        raise InputError(
+            f"--labels cannot be a {type(labels).__name__}.\nGive the names in order, in a list."
+        )
+    items = labels.items() if isinstance(labels, Mapping) else labels
+    rows = [texts(item.tolist() if isinstance(item, np.void) else item) for item in items]
+    if all(len(row) == 1 for row in rows):
+        return tuple(row[0] for row in rows)
+    for at, titles in enumerate((["index", "name"], ["name", "index"])):
+        if all(len(row) == 2 and row[at].isdecimal() for row in rows):
+            return pd.DataFrame(rows, columns=titles)
+    raise InputError(
+        "--labels holds neither names nor pairs of number and name.\nGive those, or a DataFrame."
+    )
 
 
 def _read(value: Any, role: str, settings: ReadSettings) -> RegionTable:
@@ -131,7 +154,14 @@ def _read(value: Any, role: str, settings: ReadSettings) -> RegionTable:
     decimal = settings.decimal or cells.find_decimal((cell for column in columns for cell in column), name)
     roles = find_roles(titles, columns, decimal, wants_coords=role == "coords")
     table = RegionTable(
-        name, len(columns[0]), roles.names, roles.networks, roles.values, roles.coords, roles.aliases
+        name,
+        len(columns[0]),
+        roles.names,
+        roles.networks,
+        roles.values,
+        roles.coords,
+        roles.aliases,
+        roles.sides,
     )
     table = _with_conn_places(_one_row_a_value(_without_background(table)))
     if blank := [at for at, cell in enumerate(table.names or (), 1) if not cell]:
