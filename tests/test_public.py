@@ -39,7 +39,7 @@ def arguments(name, function):
 
 def members(name, kind):
     if dataclasses.is_dataclass(kind) and not hasattr(kind, "fit"):
-        yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind))
+        yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind) if field.name[0] != "_")
     for key, member in inspect.getmembers(kind):
         function = member.fget if isinstance(member, property) else member
         if key[0] != "_" and inspect.isfunction(function) and function.__module__.startswith("netclust"):

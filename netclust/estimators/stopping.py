@@ -12,10 +12,12 @@ from ..clusters.dispersion import ComponentFit, measure_dispersion
 from ..clusters.limits import DISPERSION_LIMIT, SMALLEST_CLUSTER
 from ..families.probit.parameters import frames_and_eigenvalues
 from ..ingest.connectomes import Connectomes
+from ..kmeans import kmeans
 from ..parallel import Workers
 from ..posterior.collect import collect
 from ..posterior.draws import EarlyStop, Posterior
 from ..sampler.chain import Model
+from ..sampler.interface import Family
 from ..sampler.runner import run_chains
 from ..sampler.snapshot import Snapshot
 from ..sampler.starts import KMeansStart
@@ -25,6 +27,10 @@ from .misfit import seek_partners
 CHECKED_SWEEP = 50
 _SHORT_BURN_IN, _SHORT_DRAWS = 1, 4  # They only serve to describe each cluster's network.
 _STANDARD_ERRORS = 4
+_PATCHES, _MU_STEPS = (
+    5,
+    np.array([0, 0.2, 0.4, 0.6, 0.9, 1.3, 1.8]),
+)  # below the μ that gives the density alone
 
 
 def stop_early(model: Model, cohort: Connectomes, store: Store, workers: Workers) -> Posterior | None:
@@ -69,8 +75,27 @@ def _from_kmeans(model: Model, workers: Workers, reason: str) -> Posterior:
     """The warm-up search would tile the cohort with small components. k-means does that far sooner."""
     if model.kmeans is None:
         centres = min(model.capacity, max(1, model.family.n_subjects // SMALLEST_CLUSTER))
-        model = replace(model, kmeans=KMeansStart.of(model.family, centres, model.settings.seed))
+        start = KMeansStart.of(model.family, centres, model.settings.seed)
+        mu = _likeliest_mu(model.family, start, np.random.default_rng([model.settings.seed, 3]))
+        model = replace(model, kmeans=replace(start, shared=np.array([mu])))
     return _few_draws(model, MemoryStore(), workers, _SHORT_BURN_IN, reason)
+
+
+def _likeliest_mu(family: Family, start: KMeansStart, rng: np.random.Generator) -> float:
+    """By profile likelihood in a few patches. A few sweeps would leave μ, and so every edge, too high."""
+    data, labels = family.chain_data(), kmeans(start.points, start.centres, rng)
+    patches = [start.rows[labels == label] for label in np.argsort(-np.bincount(labels))[:_PATCHES]]
+    theta = np.zeros((1, family.n_parameters))
+
+    def log_likelihood(mu: float) -> float:
+        data.shared[0], total = mu, 0.0
+        for members in patches:
+            family.kernels.estimate(data, members, rng, theta[0])
+            family.kernels.log_likelihoods(data, theta, members, table := np.empty((1, len(members))))
+            total += table.sum()
+        return total
+
+    return float(max(data.shared[0] - _MU_STEPS, key=log_likelihood))
 
 
 def _few_draws(model: Model, store: Store, workers: Workers, burn_in: int, reason: str) -> Posterior:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..files import atomic, write_table
+from .network_files import Attributes, write_graphml, write_matrix
 from .notices import components_posterior, sampling_note
 from .result import EDGE_THRESHOLD, NetworkResult, Result
 from .storage import FORMAT_VERSION, write_result
@@ -39,9 +40,13 @@ def write_exports(result: Result, folder: Path) -> None:
         for cluster in range(result.n_clusters):
             _write_connectivity(result, cluster, folder / "connectivity")
         for number, weights in enumerate(() if result.mean_weights is None else result.mean_weights, 1):
-            _write_matrix(result, weights, folder / "matrices" / f"cluster-{number}_weights.tsv")
+            write_matrix(
+                result.cohort.regions, weights, folder / "matrices" / f"cluster-{number}_weights.tsv"
+            )
         if result.reference_weights is not None:
-            _write_matrix(result, result.reference_weights, folder / "matrices" / "reference_weights.tsv")
+            write_matrix(
+                result.cohort.regions, result.reference_weights, folder / "matrices" / "reference_weights.tsv"
+            )
         _write_dimensions(result, folder)
     with atomic(folder / "summary.json") as partial:
         partial.write_text(json.dumps(summary(result), indent=2, allow_nan=False) + "\n", encoding="utf-8")
@@ -82,7 +87,7 @@ def summary(result: Result) -> dict[str, Any]:
         "sampling_note": sampling_note(result),
         "converged": result.converged,
         "chain_agreement": result.components.agreement,
-        "warnings": [str(notice) for notice in result.notices],
+        "warnings": [f"{notice.message} {notice.advice}".rstrip() for notice in result.notices],
         "clusters": cluster_table(result).to_dict("records"),
         **result.summary_entries(),
         "credible_ball": result.components.ball.summary(),
@@ -114,29 +119,16 @@ def _write_dimensions(result: NetworkResult, folder: Path) -> None:
     if (dimensions := result.dimensions) is not None:
         write_table(dimensions.score_table(result.subject_ids).reset_index(), folder / "dimensions.tsv")
         for number, loadings in enumerate(dimensions.loading_matrices, 1):
-            _write_matrix(result, loadings, folder / "matrices" / f"dimension-{number}_loadings.tsv")
-
-
-def _write_matrix(result: NetworkResult, matrix: np.ndarray, path: Path) -> None:
-    table = pd.DataFrame(matrix, columns=list(result.cohort.regions))
-    table.insert(0, "region", result.cohort.regions, allow_duplicates=True)
-    write_table(table, path)
+            write_matrix(
+                result.cohort.regions, loadings, folder / "matrices" / f"dimension-{number}_loadings.tsv"
+            )
 
 
 def _write_connectivity(result: NetworkResult, cluster: int, folder: Path) -> None:
-    import networkx
-
     cohort, stem = result.cohort, f"cluster-{cluster + 1}"
     fitted, observed = result.edge_probabilities[cluster], result.edge_frequencies[cluster]
-    _write_matrix(result, fitted, folder / f"{stem}_probabilities.tsv")
-    _write_matrix(result, observed, folder / f"{stem}_frequencies.tsv")
-
-    graph = networkx.create_empty_copy(cohort.subset(0).to_networkx()[0])
-    graph.graph.update(
-        name=stem, subjects=int(np.sum(result.labels == cluster)), edge_threshold=EDGE_THRESHOLD
-    )
-    for r, s in np.argwhere(np.triu(fitted > EDGE_THRESHOLD, 1)):
-        weight, frequency = round(float(fitted[r, s]), 6), round(float(observed[r, s]), 6)
-        graph.add_edge(cohort.regions[r], cohort.regions[s], weight=weight, frequency=frequency)
-    with atomic(folder / f"{stem}.graphml") as partial:
-        networkx.write_graphml(graph, partial)
+    write_matrix(cohort.regions, fitted, folder / f"{stem}_probabilities.tsv")
+    write_matrix(cohort.regions, observed, folder / f"{stem}_frequencies.tsv")
+    size, edges = int(np.sum(result.labels == cluster)), {"weight": fitted, "frequency": observed}
+    about: Attributes = {"name": stem, "subjects": size, "edge_threshold": EDGE_THRESHOLD}
+    write_graphml(cohort, about, fitted > EDGE_THRESHOLD, edges, folder / f"{stem}.graphml")

@@ -13,11 +13,15 @@ _MOST_POINTS = 1000
 
 @dataclass(frozen=True)
 class KMeansStart:
-    """k-means with `centres` centres on the subjects at `rows`, whose coordinates are `points`."""
+    """k-means with `centres` centres on the subjects at `rows`, whose coordinates are `points`.
+
+    `shared` replaces the family's own first values of the parameters that all components share.
+    """
 
     centres: int
     rows: np.ndarray
     points: np.ndarray
+    shared: np.ndarray | None = None
 
     @classmethod
     def of(cls, family: Family, centres: int, seed: int) -> Self:
@@ -27,6 +31,8 @@ class KMeansStart:
 
     def draw(self, family: Family, data: Any, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """One chain's labels and thetas. Subjects outside the sample join their likeliest component."""
+        if self.shared is not None:
+            data.shared[:] = self.shared
         labels = np.full(family.n_subjects, -1, np.int64)
         labels[self.rows] = kmeans(self.points, self.centres, rng)
         thetas = np.zeros((labels.max() + 1, family.n_parameters))

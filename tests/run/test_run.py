@@ -152,7 +152,7 @@ def test_predict_does_not_replace_another_file(finished, subjects, capsys):
         (["--rank", 24], "rank"),
         (["--chains", 0], "chains"),
         (["--draws", 0], "draws"),
-        (["--burn-in", -1], "burn_in"),
+        (["--burn-in", -1], "--burn-in"),
         (["--seed", -1], "seed"),
         (["--jobs", 0], "jobs"),
         (["--epsilon", 2], "epsilon"),

@@ -154,3 +154,11 @@ def test_resuming_skips_finished_stages_unless_the_input_changed(stopped, tmp_pa
 def test_kmeans_starts_from_ten_components_and_makes_no_search(start, components):
     model = netclust.NetworkMixture(start=start, merge=False, burn_in=0, draws=1, chains=2, random_state=0)
     assert model.fit(independent([12] * 14, 30)).components_posterior_ == {components: 1.0}
+
+
+def test_a_stopped_fit_has_the_graphs_density(stopped):
+    model, upper = netclust.load_model(stopped), np.triu_indices(50, 1)
+    fitted, observed = (
+        each[:, *upper].mean() for each in (model.edge_probabilities_, model.edge_frequencies_)
+    )
+    assert fitted == pytest.approx(observed, abs=0.01)

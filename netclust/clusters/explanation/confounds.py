@@ -47,7 +47,13 @@ def confound_sentences(clustering: Clustering, cohort: Connectomes) -> str:
     """All confounds that the clusters follow, and what to do about the one that they follow most."""
     followed = _followed(clustering)
     if not followed:
-        return ""
+        is_unchecked = (
+            cohort.participants is None and clustering.basis == "gaps" and clustering.n_clusters > 1
+        )
+        return (
+            "Without --participants, nothing shows whether they are an artefact of measurement."
+            * is_unchecked
+        )
     named, advice = some(confound for confound, _ in followed), _advice(*followed[0], cohort)
     return f"The clusters follow {named}, so they may be an artefact of measurement. {advice}"
 

@@ -41,7 +41,9 @@ def _several(clustering: Clustering, sample: Sample) -> str:
     )
     persons = sample.points.features.cohort.persons
     units = "scans" if persons and len(set(persons)) < len(persons) else "subjects"
-    size = f"{sizes[0]:,} {units} each" if sizes[0] == sizes[-1] else f"{sizes[-1]:,} to {sizes[0]:,} {units}"
+    size = f"{sizes[-1]:,} {'and' if number == 2 else 'to'} {sizes[0]:,} {units}"
+    if sizes[0] == sizes[-1]:
+        size = f"{sizes[0]:,} {units} each"
     if clustering.basis == "model":
         fits = f"model fits (dispersion {clustering.dispersion:.2f})"
         small = (

@@ -54,18 +54,21 @@ class _Candidate(NamedTuple):
     inside: float
     outside: float
 
+    @property
+    def is_joined(self) -> bool:
+        """Whether its parts belong together. Two close pairs make a strong set without that."""
+        return self.joining > np.clip(self.inside / 2, _FAINT_LINK, _LEAST_LINK)
+
     def is_sure(self, subjects: int, margin: float = 1.0) -> bool:
         """Whether its links together are beyond any that so many strangers would have."""
         size = len(self.members)
         least = max(_LEAST_LINK, -ndtri(_CHANCE_SETS / math.comb(subjects, size)))
         is_strong = self.inside * math.sqrt(math.comb(size, 2)) > margin * least
-        return is_strong and self.joining > _FAINT_LINK and self.inside > _ISOLATION * self.outside
+        return is_strong and self.is_joined and self.inside > _ISOLATION * self.outside
 
     def is_likely(self) -> bool:
-        is_strong = (
-            self.joining > _FAINT_LINK and self.inside * math.sqrt(math.comb(len(self.members), 2)) > 3
-        )
-        return is_strong and self.inside > _FAINT_ISOLATION * self.outside
+        is_strong = self.inside * math.sqrt(math.comb(len(self.members), 2)) > 3
+        return is_strong and self.is_joined and self.inside > _FAINT_ISOLATION * self.outside
 
 
 def alike_sets(precision: np.ndarray, largest: int) -> list[np.ndarray]:
