@@ -39,7 +39,7 @@ def load_model(folder: str | os.PathLike[str]) -> Any:
             f"{folder} was fitted with your own family, {family}, whose code is not stored.\n"
             "Carry the run on with netclust.run_analysis(model, data, folder, resume=True) to get it back."
         )
-    model = NetworkMixture() if family == "probit" else mixture_of(family)
+    model: Any = NetworkMixture() if family == "probit" else mixture_of(family)
     settings = {name: value for name, value in result.settings.items() if name in model.get_params()}
     if not settings.get("full_chains", True):  # The lengths were the defaults; giving them would end that.
         settings = {name: value for name, value in settings.items() if name not in LENGTHS}

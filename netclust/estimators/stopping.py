@@ -27,10 +27,8 @@ from .misfit import seek_partners
 CHECKED_SWEEP = 50
 _SHORT_BURN_IN, _SHORT_DRAWS = 1, 4  # They only serve to describe each cluster's network.
 _STANDARD_ERRORS = 4
-_PATCHES, _MU_STEPS = (
-    5,
-    np.array([0, 0.2, 0.4, 0.6, 0.9, 1.3, 1.8]),
-)  # below the μ that gives the density alone
+_PATCHES = 5
+_MU_STEPS = np.array([0, 0.2, 0.4, 0.6, 0.9, 1.3, 1.8])  # below the μ that gives the density alone
 
 
 def stop_early(model: Model, cohort: Connectomes, store: Store, workers: Workers) -> Posterior | None:

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -39,14 +40,8 @@ def write_exports(result: Result, folder: Path) -> None:
                 write_table(table, folder / f"{name}.tsv")
         for cluster in range(result.n_clusters):
             _write_connectivity(result, cluster, folder / "connectivity")
-        for number, weights in enumerate(() if result.mean_weights is None else result.mean_weights, 1):
-            write_matrix(
-                result.cohort.regions, weights, folder / "matrices" / f"cluster-{number}_weights.tsv"
-            )
-        if result.reference_weights is not None:
-            write_matrix(
-                result.cohort.regions, result.reference_weights, folder / "matrices" / "reference_weights.tsv"
-            )
+        for name, matrix in _matrices(result):
+            write_matrix(result.cohort.regions, matrix, folder / "matrices" / f"{name}.tsv")
         _write_dimensions(result, folder)
     with atomic(folder / "summary.json") as partial:
         partial.write_text(json.dumps(summary(result), indent=2, allow_nan=False) + "\n", encoding="utf-8")
@@ -118,10 +113,16 @@ def _write_dimensions(result: NetworkResult, folder: Path) -> None:
         write_table(result.correlates.table, folder / "correlates.tsv")
     if (dimensions := result.dimensions) is not None:
         write_table(dimensions.score_table(result.subject_ids).reset_index(), folder / "dimensions.tsv")
-        for number, loadings in enumerate(dimensions.loading_matrices, 1):
-            write_matrix(
-                result.cohort.regions, loadings, folder / "matrices" / f"dimension-{number}_loadings.tsv"
-            )
+
+
+def _matrices(result: NetworkResult) -> Iterator[tuple[str, np.ndarray]]:
+    for number, weights in enumerate(() if result.mean_weights is None else result.mean_weights, 1):
+        yield f"cluster-{number}_weights", weights
+    if result.reference_weights is not None:
+        yield "reference_weights", result.reference_weights
+    if result.dimensions is not None:
+        for number, loadings in enumerate(result.dimensions.loading_matrices, 1):
+            yield f"dimension-{number}_loadings", loadings
 
 
 def _write_connectivity(result: NetworkResult, cluster: int, folder: Path) -> None:

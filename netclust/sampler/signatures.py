@@ -13,7 +13,10 @@ from .interface import Family, FamilyKernels, Prior, PriorKernels
 from .state import Mixture, Target
 from .sweep import Record, Schedule, sweeps
 
-_REAL, _FLAG, _NOTHING = types.float64, types.boolean, types.none
+# The tuples of kernels hold their signatures here.
+_REAL: Any = types.float64
+_NOTHING: Any = types.none
+_FLAG = types.boolean
 _VECTOR, _MATRIX, _INDICES = _REAL[::1], _REAL[:, ::1], types.int64[::1]
 _RNG = numba.typeof(np.random.default_rng(0))
 
@@ -69,8 +72,6 @@ def _family(data: Any) -> FamilyKernels:
 
 
 def _target(data: Any) -> Any:
-    pointers = [
-        types.NamedTuple([types.FunctionType(signature) for signature in signatures], type(signatures))
-        for signatures in (_PRIOR, _family(data))
-    ]
+    both: list[Any] = [_PRIOR, _family(data)]
+    pointers = [types.NamedTuple(list(map(types.FunctionType, each)), type(each)) for each in both]
     return types.NamedTuple([*pointers, _VECTOR, data], Target)

@@ -18,6 +18,7 @@ FEW_MEMBERS = 10
 _MANY_CLUSTERS = 8
 _ONE_PERSON = 0.8  # of a cluster's scans
 _REPEATS = "Use --repeats average to cluster people, or --repeats within to find states."
+_UNCHECKED = "Give --participants to have them checked against how the scans were taken."
 _OWN_ADVICE = {
     "scan length": (
         "Short scans give noisier networks. Cut all scans to one length, or adjust for length, and run again."
@@ -47,13 +48,8 @@ def confound_sentences(clustering: Clustering, cohort: Connectomes) -> str:
     """All confounds that the clusters follow, and what to do about the one that they follow most."""
     followed = _followed(clustering)
     if not followed:
-        is_unchecked = (
-            cohort.participants is None and clustering.basis == "gaps" and clustering.n_clusters > 1
-        )
-        return (
-            "Without --participants, nothing shows whether they are an artefact of measurement."
-            * is_unchecked
-        )
+        is_divided = clustering.basis == "gaps" and clustering.n_clusters > 1
+        return _UNCHECKED if is_divided and cohort.participants is None else ""
     named, advice = some(confound for confound, _ in followed), _advice(*followed[0], cohort)
     return f"The clusters follow {named}, so they may be an artefact of measurement. {advice}"
 
