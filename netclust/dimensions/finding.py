@@ -75,7 +75,10 @@ def _advice(test: dict[Any, Any], cohort: Connectomes) -> str:
     if test["source"] == "quality":
         return f"Copy {name} from quality.tsv to the participants table, adjust for it, and see what remains."
     if name in cohort.preprocessing.adjusted_for:
-        return "Its effect in the reference subjects is not its effect in these. Compare without --reference."
+        return (
+            "Its effect may differ in the reference subjects, or they may be too few to estimate it. "
+            "Compare without --reference."
+        )
     if cohort.weights is None:
         return f"Run again from time series or weighted matrices with --adjust {name}."
     assert cohort.participants is not None

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..clusters.explanation.permutation import centred_within, person_codes
+from ..clusters.features.nuisance import basis_of, least_squares
 from ..ingest.connectomes import Connectomes
 from .patterns import CELLS, Patterns, space_of
 
@@ -60,6 +62,10 @@ class Variation:
         design = design - design.mean(0, dtype=float)
         spread = np.where(design.std(0) > 1e-5 * self.covariates.std(0), design.std(0), np.inf)
         self._solver = (np.linalg.pinv(design / spread, rcond=1e-5) / spread[:, None]).astype(np.float32)
+        self._damper = None
+        if self.reference is not None and not self.within:
+            rows = pd.Index(cohort.subjects).get_indexer(pd.Index(self.reference.cohort.subjects))
+            self._damper = _damper(self.covariates, self._solver, rows)
 
         self._kept = list(self._compute()) if len(cohort) * len(self.patterns.first) <= 4 * CELLS else None
         self.rows = _sample(np.arange(len(cohort)) if self.blocks is None else self.blocks)
@@ -112,6 +118,10 @@ class Variation:
         slopes = self._solver @ (values if reference is None else np.nan_to_num(reference))
         if len(slopes):
             values -= self.covariates @ slopes
+        if self._damper is not None:
+            errors = self._damper @ values
+            values -= self.covariates @ errors
+            slopes += errors
         centre = values.mean(0, dtype=float).astype(np.float32)
         values -= centre
         return self._centred(values), centre, slopes
@@ -124,6 +134,22 @@ def covariates_of(cohort: Connectomes) -> np.ndarray:
     """(subjects, terms), with no terms if the cohort was not adjusted."""
     covariates = cohort.covariates()
     return (np.empty((len(cohort), 0)) if covariates is None else covariates).astype(np.float32)
+
+
+def _damper(covariates: np.ndarray, solver: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The (terms, subjects) matrix whose slopes whiten the error of those that `solver` gives.
+
+    All patients of a site share the error in its controls' mean, which would be a dimension that follows
+    site and that both halves of the cohort agree on. Only as much is removed as that error accounts for.
+    `rows` are the reference subjects' positions in the cohort, or −1.
+    """
+    centred = covariates - covariates.mean(0, dtype=float)
+    basis = basis_of(centred)
+    errors, shared = basis.T @ centred @ solver, basis[rows] * (rows >= 0)[:, None]
+    covariance = np.eye(len(errors)) + errors @ errors.T - errors @ shared - shared.T @ errors.T
+    variances, turn = np.linalg.eigh(covariance)
+    axes, excess = basis @ turn, 1 - 1 / np.sqrt(np.maximum(variances, 1))
+    return (least_squares(centred) @ axes * excess @ axes.T).astype(np.float32)
 
 
 def _sample(blocks: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ from clusters.scans import names, people, read, scanned
 from scipy import stats
 
 from netclust.dimensions import variation
-from netclust.dimensions.axes import find_dimensions
+from netclust.dimensions.axes import find_dimensions, score_subjects
 from netclust.dimensions.correlates import find_correlates
 from netclust.dimensions.finding import dimension_notices, finding_for
 from netclust.dimensions.variation import Variation
@@ -77,6 +77,19 @@ def test_a_variable_that_only_follows_the_adjusted_site_is_not_found():
     columns["site"] = names("site", site)
     assert share_significant(read(matrices, columns)) > 0.9
     assert share_significant(read(matrices, columns, adjust="site")) <= 0.1
+
+
+@pytest.mark.parametrize("in_patients_alone", [False, True])
+@pytest.mark.parametrize("where", [None, "dx=ill"])
+def test_the_error_in_the_controls_site_means_is_no_finding(where, in_patients_alone):
+    rng, site, is_patient = np.random.default_rng(6), np.arange(120) % 3, np.arange(120) >= 30
+    signals = 2.0 * np.column_stack([site == 0, (site == 1) & is_patient & in_patients_alone])
+    columns = {"site": names("site", site), "dx": np.where(is_patient, "ill", "well")}
+    matrices = scanned(people(120, rng), rng, signals)
+    cohort = read(matrices, columns, adjust="site", where=where, reference="dx=well")
+    dimensions, correlates = explored(cohort)
+    assert ("site" in set(correlates.found.variable)) == in_patients_alone
+    assert score_subjects(dimensions, cohort) == pytest.approx(dimensions.scores, abs=1e-3)
 
 
 @pytest.mark.parametrize("repeats", ["separate", "within"])
