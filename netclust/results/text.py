@@ -1,5 +1,6 @@
 """A result in a few lines, for the terminal and for notebooks."""
 
+from collections.abc import Iterator
 from html import escape
 
 import pandas as pd
@@ -14,24 +15,44 @@ _COLUMNS = {
     "share": ("share", "{:.1%}"),
     "dense_share": (f"pairs with p > {EDGE_THRESHOLD}", "{:.1%}"),
     "stability": ("stability", "{:.2f}"),
+    "dimension": ("dimension", "{}"),
+    "reproducibility": ("reproducibility", "{:.2f}"),
 }
 
 
 def as_text(result: Result) -> str:
-    return "\n\n".join([result.verdict, _table(result).to_string(index=False), _posterior(result)])
+    tables = [table.to_string(index=False) for table in _tables(result)]
+    return "\n\n".join([result.verdict, *tables, _posterior(result)])
 
 
 def as_html(result: Result, title: str) -> str:
     warnings = "".join(f"<li>{escape(str(notice))}</li>" for notice in result.notices)
+    tables = "".join(table.to_html(index=False, border=0) for table in _tables(result))
     return (
         f"<div><p><strong>{escape(title)}.</strong> {escape(result.verdict)}</p>"
-        f"{_table(result).to_html(index=False, border=0)}<p>{escape(_posterior(result))}</p>"
+        f"{tables}<p>{escape(_posterior(result))}</p>"
         f"{f'<p>Warnings:</p><ul>{warnings}</ul>' if warnings else ''}</div>"
     )
 
 
-def _table(result: Result) -> pd.DataFrame:
-    table = cluster_table(result)
+def _tables(result: Result) -> Iterator[pd.DataFrame]:
+    """The clusters if there are several, and the dimensions if any may be interpreted."""
+    if result.n_clusters > 1:
+        table = cluster_table(result)
+        if isinstance(result, NetworkResult) and result.clustering.basis == "gaps":
+            del table["dense_share"]  # It comes from a model that does not fit.
+        yield _formatted(table)
+    if (
+        isinstance(result, NetworkResult)
+        and result.dimensions is not None
+        and result.dimensions.reproducible.any()
+    ):
+        table = result.dimensions.table()
+        table = table.loc[table.reproducible, ["dimension", "share", "reproducibility"]]
+        yield _formatted(table).rename(columns={"share": "share of variance"})
+
+
+def _formatted(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             _COLUMNS[name][0]: table[name].map(_COLUMNS[name][1].format, na_action="ignore").fillna("n/a")

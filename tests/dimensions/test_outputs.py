@@ -7,6 +7,7 @@ from clusters.scans import names, people, scanned
 from netclust.cli.main import main
 
 import netclust
+from netclust.results.text import as_text
 
 NAMES = [f"dimension_{k}" for k in range(1, 6)]
 
@@ -58,3 +59,8 @@ def test_files_predict_and_python_give_the_same_scores(folder):
     pd.testing.assert_frame_equal(table(folder / "predicted.tsv")[list(written)], written, atol=1e-4)
     pd.testing.assert_frame_equal(model.dimensions_.reset_index(), written, atol=1e-4)
     assert model.transform(folder / "all.npz") == pytest.approx(written[NAMES].to_numpy(), abs=1e-4)
+
+
+def test_the_terminal_shows_the_dimensions_in_place_of_a_single_cluster(folder):
+    header, row = as_text(netclust.load_model(folder / "run").result_).split("\n\n")[1].splitlines()
+    assert header.split()[0] == "dimension" and row.split()[0] == "1"
