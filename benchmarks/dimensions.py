@@ -15,7 +15,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 from abide import HELP, Abide, load_abide
-from subgroup_cohorts import Cohort, as_families, draw, rescanned, search, with_groups, with_signals
+from subgroup_cohorts import Cohort, as_families, draw, rescanned, search, with_signals
 from tables import print_table
 
 import netclust
@@ -125,31 +125,43 @@ def shuffled(abide: Abide, first: int) -> None:
 
 
 def replication(abide: Abide, first: int) -> None:
-    """Ten runs on planted groups. Each is tested on other people, with and without those groups."""
+    """Ten runs on two or three planted groups. Each is tested on other people, with and without them."""
+
+    def planted(cohort: Cohort, kind: str, modules: int, rng: np.random.Generator) -> Cohort:
+        shape, order = (len(cohort), modules), rng.permutation(len(cohort)) / len(cohort)
+        strengths = {
+            "The groups": 0.6 * np.eye(3)[np.digitize(order, [0.5, 0.8]), 1 : 1 + modules],
+            "Nothing": np.zeros(shape),
+            "Gradients, uniform to 0.6": rng.uniform(0, 0.6, shape),
+            "Gradients, uniform to 1.5": rng.uniform(0, 1.5, shape),
+            "Gradients, exponential": rng.exponential(0.35, shape),
+        }
+        return with_signals(cohort, strengths[kind])
+
+    gradients = ["Gradients, uniform to 0.6", "Gradients, uniform to 1.5", "Gradients, exponential"]
     outcomes = []
     for seed in range(first, first + 10):
-        rng, site = np.random.default_rng(seed), None if seed % 2 else "NYU"
+        rng, site, modules = np.random.default_rng(seed), None if seed % 2 else "NYU", 1 + seed // 2 % 2
         people, size = draw(abide, site, len(abide.sites), 50, rng), 80 if site else 250
-        planted = with_groups(people.rows(np.arange(size)), 0.6, rng)[0]
-        run = netclust.NetworkMixture(n_jobs=1, random_state=seed).fit(planted.read())
-        for kind in ["groups"] * 3 + ["none"] * 4 + ["gradients", "skewed gradients"] * 3:
+        known = planted(people.rows(np.arange(size)), "The groups", modules, rng)
+        run = netclust.NetworkMixture(n_jobs=1, random_state=seed).fit(known.read())
+        for kind in ["The groups"] * 3 + ["Nothing"] * 4 + gradients * 2:
             rows = size + rng.permutation(len(people) - size)[: rng.integers(60, 91 if site else 151)]
-            new, shape = people.rows(rows), (len(rows), 2)
-            if kind == "groups":
-                new = with_groups(new, 0.6, rng)[0]
-            elif kind != "none":
-                skewed = kind.startswith("skewed")
-                new = with_signals(new, rng.exponential(0.35, shape) if skewed else rng.uniform(0, 1, shape))
-            ids = [f"new{row}" for row in rows]
+            new, ids = planted(people.rows(rows), kind, modules, rng), [f"new{row}" for row in rows]
             table = pd.DataFrame({"participant_id": ids, **new.columns}) if new.columns else None
             found = netclust.replicate(run, new.matrices, participants=table, ids=ids, n_jobs=1)
-            outcomes.append((kind, "one site" if site else "sites adjusted", str(found.replicated)))
-    table = pd.DataFrame(outcomes, columns=["kind", "sites", "answer"])
+            outcomes.append((kind, str(found.replicated), bool(found.tests and found.tests[0].passed)))
+    table = pd.DataFrame(outcomes, columns=["kind", "answer", "gap"])
     rows = (
-        [*key, len(part), *((part.answer == answer).sum() for answer in ("True", "False", "None"))]
-        for key, part in table.groupby(["kind", "sites"], sort=False)
+        [
+            kind,
+            len(part),
+            *((part.answer == each).sum() for each in ("True", "False", "None")),
+            part.gap.sum(),
+        ]
+        for kind, part in table.groupby("kind", sort=False)
     )
-    print_table(["Planted in the new cohort", "Scans", "Cohorts", "True", "False", "Null"], rows)
+    print_table(["Planted in the new cohort", "Cohorts", "`true`", "`false`", "`null`", "Pass `gap`"], rows)
 
 
 def cost(abide: Abide, first: int) -> None:

@@ -21,7 +21,7 @@ from ..clusters.search.partitions import search_afresh
 from ..dimensions.means import mean_networks
 from ..dimensions.patterns import space_of
 from ..parallel import Workers
-from ..posterior.partition import largest_first
+from ..posterior.partition import adjusted_rand, contingency, largest_first
 from ..results.replication import Evidence, ReplicationTest
 from ..results.result import NetworkResult
 from .borders import FLAT_GAP, Borders, find_borders
@@ -69,22 +69,19 @@ class _Claim:
     shares: np.ndarray
 
     def test(self, space: FeatureSpace, rng: np.random.Generator) -> _Outcome:
-        from sklearn.metrics import adjusted_rand_score
-
         scores, covariates = space.coordinates @ self.weights, space.structure.covariates
         borders = find_borders(self.classifier, scores, self.centres, covariates)
         search, groups = search_afresh(space, _PATCHES, GAP_FLOOR, rng)
         fresh = largest_first((groups if len(groups) > 1 else search.best_split or groups).labels)
         members = np.eye(fresh.max() + 1)[fresh]
         table = members.T @ np.eye(len(self.shares))[borders.labels]
-        # A finer division is no disagreement, so each fresh group stands for its commonest cluster.
-        matched = table.argmax(1)[fresh]
-        agreement = adjusted_rand_score(borders.labels, matched) if np.ptp(matched) else 0.0
         shares = members / members.sum(0) @ (table + 1e-9 * members.sum(0)[:, None])
         found = less_the_rest((shares / shares.sum(0)).T @ space.coordinates, self.shares)
         lengths = np.maximum(np.linalg.norm(found, axis=1), 1e-4 * np.abs(space.coordinates).max())
         direction = self.shares @ (np.einsum("kr,rk->k", found, self.differences) / lengths)
-        return _Outcome(borders, fresh, len(groups) > 1, float(agreement), float(direction), shares)
+        return _Outcome(
+            borders, fresh, len(groups) > 1, agreement_of(borders.labels, fresh), float(direction), shares
+        )
 
 
 def gather_evidence(
@@ -131,6 +128,20 @@ def gather_evidence(
         new_differences=less_the_rest(mean_networks(cohort, shares, on_edges), claim.shares),
         differences_of="edges" if on_edges else space_of(old),
     )
+
+
+def agreement_of(predicted: np.ndarray, fresh: np.ndarray) -> float:
+    """The adjusted Rand index, once each group of one partition is joined to its commonest in the other.
+
+    A search without labels may divide a cluster or miss a border, and neither contradicts the clusters. The
+    test of the gaps looks at every border.
+    """
+
+    def joined(finer: np.ndarray, coarser: np.ndarray) -> float:
+        matched = contingency(finer, coarser).argmax(1)[finer]
+        return adjusted_rand(coarser, matched) if np.ptp(matched) else 0.0
+
+    return max(joined(fresh, predicted), joined(predicted, fresh))
 
 
 def less_the_rest(means: np.ndarray, shares: np.ndarray) -> np.ndarray:

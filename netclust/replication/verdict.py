@@ -21,11 +21,13 @@ def judge(run: NetworkResult, evidence: Evidence | None, independent: int) -> tu
     pairs, who = evidence.pairs, f"{len(evidence.subjects):,} new subjects"
     failed, passed = pairs[~pairs.passed], pairs[pairs.passed]
     if all(test.passed for test in evidence.tests):
+        groups = evidence.fresh.max() + 1
+        coarser = f", for the {groups} groups that it tells apart" if groups < run.n_clusters else ""
         return True, (
             f"The {run.n_clusters} clusters replicate in {who}: gaps of at least {pairs.gap.min():.1f} "
             "standard deviations lie where the run found them, clustering afresh agrees with the predicted "
-            f"labels (adjusted Rand index {evidence.tests[1].statistic:.2f}), and the differences point the "
-            f"same way.{_confounds(run)}"
+            f"labels (adjusted Rand index {evidence.tests[1].statistic:.2f}{coarser}), and the differences "
+            f"point the same way.{_confounds(run)}"
         )
     partly = f" A gap does part clusters {_named(passed)}." if len(passed) else ""
     if failed.testable.any():

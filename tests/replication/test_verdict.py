@@ -4,6 +4,7 @@ from clusters.scans import names, people, scanned
 from replication.studies import STRENGTH, described, fitted, replicated, scans
 
 import netclust
+from netclust.replication.evidence import agreement_of
 
 
 def test_planted_groups_replicate(run):
@@ -61,3 +62,10 @@ def test_many_scans_of_a_few_people_are_not_a_large_cohort(run):
     with pytest.warns(netclust.NetclustWarning, match="40 new scans form 8 sets of likely relatives"):
         found = replicated(run, matrices)
     assert found.replicated is None and "8 independent subjects" in found.verdict
+
+
+def test_finer_and_coarser_groups_agree_and_crossing_ones_do_not():
+    rows = np.arange(60)
+    assert agreement_of(rows // 20, rows // 10) == agreement_of(rows // 20, rows // 40) == 1
+    assert agreement_of(rows // 20, rows % 2) == agreement_of(rows // 20, rows * 0) == 0
+    assert agreement_of(rows // 20 * 2, rows // 30) < 0.5
