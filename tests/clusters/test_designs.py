@@ -5,10 +5,13 @@ import pytest
 from clusters.cohorts import as_sample, messages
 from clusters.scans import clustered, names, people, read, scanned
 
+from netclust.clusters.features.matrix import Features
+from netclust.clusters.features.sample import draw_sample
 from netclust.clusters.limits import GAP_FLOOR
 from netclust.clusters.predict import predict_clusters
 from netclust.clusters.search.discriminant import Discriminant
 from netclust.clusters.search.partitions import search_afresh
+from netclust.parallel import Workers
 from netclust.posterior.partition import adjusted_rand
 
 pytestmark = pytest.mark.filterwarnings("ignore::netclust.NetclustWarning")
@@ -53,6 +56,15 @@ def test_relatives_may_fall_in_different_clusters():
     found = clustered(read(matrices, {"family": names("f", family)}, related="family"))
     assert adjusted_rand(found.labels, labels) == 1 and np.ptp(found.labels.reshape(40, 3), axis=1).sum() > 20
     assert sorted(family[found.scores.subject]) == list(range(40))
+
+
+def test_the_members_who_are_searched_mirror_the_cohort():
+    """A plain draw of one member each would give the second group 20 ± 2.6 of the 40."""
+    matrices, family, labels = families(40, 3, strength=2.2)
+    cohort = read(matrices, {"family": names("f", family)}, related="family")
+    features = Features.of(cohort, "tangent", Workers(1))
+    drawn = [labels[draw_sample(features, np.random.default_rng(seed)).rows].sum() for seed in range(20)]
+    assert np.abs(np.subtract(drawn, 20)).max() <= 2
 
 
 def test_a_few_named_families_that_are_alike_are_a_subgroup():

@@ -15,6 +15,7 @@ _FROM_EACH_STRATUM = 10
 _MOST_ADDED = MOST_SEARCHED // 3
 _FEWEST_TO_COMPARE = 12
 _WEIGHTS_COMPARED = 64
+_DRAWS_COMPARED = 20
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,7 @@ def draw_sample(
     if is_within(features):
         rows = _whole_persons(features, distinct, turn)
     else:
+        turn = _balanced_turn(features, distinct, families, turn, rng)
         rows = _at_most_searched(features, _one_of_each(distinct, families, turn), components, turn)
     features.keep(np.union1d(rows, _relatives(rows, distinct, families, turn)))
     points = Points.of(features, rows, ReferenceFit.of(features), held_together)
@@ -146,6 +148,23 @@ def _joined(blocks: np.ndarray, sets: list[np.ndarray]) -> np.ndarray:
 def _one_of_each(rows: np.ndarray, families: np.ndarray, turn: np.ndarray) -> np.ndarray:
     rows = rows[np.argsort(turn[rows])]
     return np.sort(rows[np.unique(families[rows], return_index=True)[1]])
+
+
+def _balanced_turn(
+    features: Features, rows: np.ndarray, families: np.ndarray, turn: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Of `turn` and other random ones, that whose members of the families have the most typical mean.
+
+    By luck, one draw can pass over most of a subgroup. Balancing the mean favours no valley.
+    """
+    sizes = np.bincount(families[rows])[families[rows]]
+    if sizes.max() == 1 or len(rows) > MOST_SEARCHED:
+        return turn
+    turns = [turn, *(rng.permutation(turn) for _ in range(_DRAWS_COMPARED - 1))]
+    drawn = np.column_stack([np.isin(rows, _one_of_each(rows, families, each)) for each in turns])
+    features.keep(rows)
+    errors = features.weighted_sums(drawn - 1 / sizes[:, None], rows)
+    return turns[np.argmin((errors**2).sum(0))]
 
 
 def _relatives(rows: np.ndarray, among: np.ndarray, families: np.ndarray, turn: np.ndarray) -> np.ndarray:
