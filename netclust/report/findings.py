@@ -86,7 +86,10 @@ def _subgroups(data: PlotData) -> Finding:
                 f"No gap divides the {data.unit}s. A small or faint {data.group} could have been missed: the "
                 "paragraph below says how small."
             )
-        return Finding(question, "None found", [detail], "clusters")
+        details = [detail]
+        if clustering.features == "edges":
+            details.append("Only binary edges were searched, which show less than full correlations do.")
+        return Finding(question, "None found", details, "clusters")
     sizes = [f"{size:,}" for size in data.sizes]
     listed = some(sizes) if data.n_clusters <= 6 else f"from {sizes[-1]} to {sizes[0]}"
     details = [f"They hold {listed} {data.unit}s."]
@@ -150,14 +153,16 @@ def _variables(data: PlotData) -> Finding:
         return Finding(question, "Nothing found" if tested else "Nothing tested", details, "correlates")
     whole = table[(table["target"] == CONNECTOME) & table["variable"].isin(found["variable"])]
     ranked = whole.sort_values("effect", ascending=False).to_dict("records")
-    details = [f"Strongest first: {some(map(topic, one_for_each_topic(ranked)), 2 * MOST_NAMED)}."]
+    topics = [topic(test) for test in one_for_each_topic(ranked)]
+    details = [
+        f"{'Strongest first:' if len(topics) > 1 else 'They vary with'} {some(topics, 2 * MOST_NAMED)}."
+    ]
     overlapping = [
         test["variable"] for test in ranked if test["p_adjusted"] <= LEVEL and test["gap"] < GAP_FLOOR
     ]
     if overlapping:
-        details.append(
-            f"The groups of {some(overlapping, MOST_NAMED)} are different on average, but overlapping."
-        )
+        by = some(overlapping, MOST_NAMED)
+        details.append(f"Divided by {by}, the {data.unit}s are different on average, but overlapping.")
     return Finding(
         question, f"{found['variable'].nunique()} of {count(tested, 'variable')}", details, "correlates"
     )

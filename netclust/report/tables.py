@@ -149,6 +149,7 @@ def convergence_table(data: PlotData) -> Table:
         [quantity_name(row["quantity"]), number(row["r_hat"], ".3f")]
         + [number(row[key], ",.0f") for key in ("ess_bulk", "ess_tail")]
         for row in data.result.diagnostics.to_dict("records")
+        if data.counts_components or row["quantity"] != "n_components"  # Chains agree on a limit, of course.
     ]
     return Table(["Quantity", "R-hat", "Effective draws, bulk", "Effective draws, tail"], rows)
 

@@ -54,6 +54,12 @@ def test_clusters_that_follow_a_confound_get_no_plain_yes():
     assert subgroups(result).details[-1] == "Their site is “A” in 100% of cluster 1 and 0% of cluster 2."
 
 
+@pytest.mark.parametrize("features", ["edges", "tangent"])
+def test_no_subgroups_on_binary_edges_comes_with_its_limit(features):
+    found = subgroups(decided(network_result(1), "gaps", features=features))
+    assert found.answer == "None found" and ("binary edges" in found.details[-1]) == (features == "edges")
+
+
 def test_only_reproducible_dimensions_are_interpreted(result):
     def words(reproducible):
         return words_for(replace(result, dimensions=replace(result.dimensions, reproducible=reproducible)))
@@ -81,7 +87,7 @@ def test_an_early_stop_is_one_line_and_counts_no_components(result):
     stop = EarlyStop("the model does not fit", 1, 4, "kmeans")
     text = words_for(replace(decided(result, "gaps"), posterior=replace(result.posterior, stop=stop)))
     assert text.count("Sampling stopped after 5 sweeps") == 1
-    for claim in ("Bayesian posterior", "best single partition", "R-hat"):
+    for claim in ("Bayesian posterior", "best single partition", "R-hat", "Dispersion"):
         assert claim not in text and claim in words_for(result)
 
 

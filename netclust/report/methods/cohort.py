@@ -86,7 +86,7 @@ def _signals(cohort: Connectomes) -> Iterator[str]:
 def _connectivity(cohort: Connectomes) -> Iterator[str]:
     steps, quality = cohort.preprocessing, cohort.quality
     if steps.source not in SERIES:
-        if steps.weights:
+        if steps.weights and steps.scale != "binary":
             yield WEIGHTS[steps.weights]
         if steps.has_partial_edges:
             yield "Edges were chosen from the partial correlations that these imply."
