@@ -3,6 +3,7 @@
 The run's regression knows no new site, and its errors would be shared by both cohorts.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from ..ingest.connectomes import Connectomes
 from ..ingest.load import load_connectomes
 from ..ingest.source import Source
 from ..ingest.storage import ENDINGS
-from ..wording import some
+from ..wording import count, some
 from .overlap import in_both
 
 FEWEST_SUBJECTS = 12
@@ -46,14 +47,27 @@ def read_second_cohort(source: Any, old: Connectomes, options: dict[str, Any]) -
     cohort = load_connectomes(source, like=like, **options)
 
     reasons, notices = in_both(old, cohort)
-    for notice in notices:
-        notice.warn()
     if (reasons != "").any():
         cohort = cohort.subset((reasons == "").to_numpy())
+    if reference and old.reference is not None and len(cohort):
+        notices += _shared_controls(old.reference, cohort)
+    for notice in notices:
+        notice.warn()
     adjustment = ""
     if steps.adjustment and len(cohort) >= FEWEST_SUBJECTS:
         cohort, adjustment = _adjusted(cohort, old, reference)
     return SecondCohort(cohort, reasons[reasons != ""].reset_index(), adjustment, notices)
+
+
+def _shared_controls(controls: Connectomes, cohort: Connectomes) -> Iterator[Notice]:
+    """They are kept, since they are not clustered and a study often has only one set of them."""
+    reasons = in_both(controls, cohort)[0]
+    if names := list(reasons.index[reasons != ""]):
+        yield Notice(
+            f"The run's reference included {count(len(names), 'new subject')}: {some(names, 10)}. "
+            "Both adjustments rest on them, and so share some of their error.",
+            "For a wholly independent test, give other reference subjects.",
+        )
 
 
 def _unadjusted(cohort: Connectomes) -> Connectomes:

@@ -78,3 +78,18 @@ def test_groups_that_are_only_sites_do_not_replicate(adjusted):
 def test_the_adjusted_columns_are_asked_for(adjusted):
     with pytest.raises(InputError, match="adjusted for site, which the new subjects lack"):
         replicated(adjusted, scans(20, 1))
+
+
+def test_the_runs_controls_may_serve_again_and_are_named():
+    controls = scans(16, 2, "none")
+
+    def study(prefix, seed):
+        options = described(prefix, 46, dx=["well"] * 16 + ["ill"] * 30, site=names("A", np.arange(46) % 2))
+        return np.concatenate([controls, scans(30, seed)]), options
+
+    matrices, options = study("old", 0)
+    model = fitted(matrices, adjust="site", where="dx=ill", reference="dx=well", **options)
+    matrices, options = study("new", 1)
+    with pytest.warns(NetclustWarning, match="reference included 16 new subjects: new000"):
+        found = replicated(model, matrices, **options)
+    assert found.replicated is True and found.n_subjects == 30 and "own reference" in found.adjustment
