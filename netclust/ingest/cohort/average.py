@@ -58,7 +58,7 @@ def average_scans(cohort: Connectomes) -> tuple[Connectomes, list[Notice]]:
 
 def _variables(table: pd.DataFrame, codes: np.ndarray) -> tuple[pd.DataFrame, list[Notice]]:
     """Numbers that differ between a person's scans are averaged, and levels that differ become missing."""
-    columns, averaged, emptied = {}, [], []
+    columns, averaged, emptied = {}, list[str](), list[str]()
     for name, column in table.items():
         by_person = column.groupby(codes)
         differs = by_person.nunique() > 1
@@ -80,7 +80,7 @@ def _variables(table: pd.DataFrame, codes: np.ndarray) -> tuple[pd.DataFrame, li
 
 def _quality(quality: pd.DataFrame, codes: np.ndarray, groups: list[np.ndarray]) -> pd.DataFrame:
     def joined(column: str, mark: str) -> list[str]:
-        parts = [text.split(mark) if text else [] for text in quality[column].tolist()]
+        parts: list[list[str]] = [text.split(mark) if text else [] for text in quality[column].tolist()]
         return [mark.join(dict.fromkeys(part for row in rows for part in parts[row])) for rows in groups]
 
     by_person = quality.groupby(codes)
