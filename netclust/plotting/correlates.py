@@ -53,7 +53,7 @@ class Correlates(DimensionChart):
         if correlates is None:
             return []
         found = correlates.found
-        found = found[found["target"].isin([names[k] for k in np.flatnonzero(self.dimensions.reproducible)])]
+        found = found[found["target"].isin([names[k] for k in self.data.reproducible])]
         found = found.assign(index=found["target"].map(names.index))
         found = found.sort_values("explained", ascending=False, kind="stable")
         turns = found.groupby(found["measures"].where(found["measures"] != "", found["variable"])).cumcount()

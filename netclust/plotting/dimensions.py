@@ -169,7 +169,7 @@ class DimensionEnds(EachDimension, MatrixChart):
         return super().is_informative() and bool(self.dimensions.reproducible.any())
 
     def default_items(self) -> list[int]:
-        return np.flatnonzero(self.dimensions.reproducible).tolist() or super().default_items()
+        return self.data.reproducible or super().default_items()
 
     def panels_of(self, items: Sequence[int]) -> list[tuple[int, int]]:
         return [(index, end) for index in items for end in (0, 1)]

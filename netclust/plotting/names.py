@@ -106,7 +106,7 @@ class Names(Artist):
     def draw(self, renderer: RendererBase) -> None:
         if not self.get_visible() or not self.entries:
             return
-        transform, per_point = self.get_transform(), renderer.points_to_pixels(1.0)
+        transform, per_point = self.get_transform(), np.asarray(renderer.points_to_pixels(1.0)).item()
         (left, _), (right, _) = transform.transform([(0, 0), (1, 0)])
         size = float(
             np.clip(round(4 * NAME_SIZE * (right - left) / (72 * per_point)) / 4, 1, 1.5 * NAME_SIZE)

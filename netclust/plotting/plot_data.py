@@ -80,6 +80,11 @@ class PlotData:
         dimensions = self.fit.dimensions if self.is_network else None
         return dimensions if dimensions is not None and len(dimensions) else None
 
+    @property
+    def reproducible(self) -> list[int]:
+        """The dimensions that may be interpreted, counted from 0."""
+        return [] if self.dimensions is None else np.flatnonzero(self.dimensions.reproducible).tolist()
+
     def lacking_dimensions(self) -> str:
         if self.dimensions is not None:
             return ""

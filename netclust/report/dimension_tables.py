@@ -49,11 +49,10 @@ def _described(test: dict[str, Any]) -> str:
 
 def correlate_table(data: PlotData, significant: bool) -> Table:
     """One row for each variable that has a significant test, or for each that has none."""
-    correlates, dimensions = data.fit.correlates, data.dimensions
+    correlates = data.fit.correlates
     assert correlates is not None
     table, found = correlates.table, correlates.found
-    sound = [] if dimensions is None else np.flatnonzero(dimensions.reproducible)
-    follows = {index + 1: {test["variable"] for test in followed(data, index)} for index in sound}
+    follows = {index + 1: {test["variable"] for test in followed(data, index)} for index in data.reproducible}
     whole = table[
         (table["target"] == CONNECTOME) & (table["variable"].isin(found["variable"]) == significant)
     ]

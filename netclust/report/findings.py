@@ -35,8 +35,7 @@ def headline(data: PlotData) -> str:
             f", which follow {some(suspects)}" if suspects else ""
         )
     text = f"No separate {data.group}s found in {who}"
-    sound = [] if data.dimensions is None else np.flatnonzero(data.dimensions.reproducible)
-    if not len(sound):
+    if not (sound := data.reproducible):
         return text
     text += f"; they differ along {count(len(sound), 'reproducible dimension')}"
     if sound[0] == 0 and (tests := followed(data, 0)) and tests[0]["explained"] >= FOLLOWS:
@@ -125,7 +124,7 @@ def _dimensions(data: PlotData) -> Finding:
     question = f"How do the {data.unit}s differ?"
     if data.dimensions is None:
         return Finding(question, "No dimensions", [data.lacking_dimensions()], "")
-    if not len(sound := np.flatnonzero(data.dimensions.reproducible)):
+    if not (sound := data.reproducible):
         detail = "No pattern came out alike in two halves of the cohort. A larger cohort may show some."
         if np.isnan(data.dimensions.reproducibility).all():
             detail = "The cohort is too small to check whether its patterns would be found again."

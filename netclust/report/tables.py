@@ -199,6 +199,6 @@ def subject_columns(data: PlotData) -> list[dict[str, Any]]:
             if key in quality and quality[key].notna().any():
                 columns.append(numbers(key.replace("_", " ").capitalize(), quality[key].to_numpy(), digits))
         if (dimensions := data.dimensions) is not None:
-            for index in np.flatnonzero(dimensions.reproducible):
+            for index in data.reproducible:
                 columns.append(numbers(f"Dim. {index + 1}", dimensions.scores[:, index], 2))
     return columns
