@@ -179,7 +179,8 @@ class _Tester:
 
     def _comparison(self, rows: np.ndarray, within: bool, partial: bool) -> _Comparison:
         key = (rows.tobytes(), within, partial)
-        self.recent[key] = self.recent.pop(key, None) or _Comparison(self, rows, within, partial)
+        is_kept = key in self.recent
+        self.recent[key] = self.recent.pop(key) if is_kept else _Comparison(self, rows, within, partial)
         if len(self.recent) > _RECENT:
             del self.recent[next(iter(self.recent))]
         return self.recent[key]

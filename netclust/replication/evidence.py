@@ -230,7 +230,8 @@ def _test_gaps(
 
 
 def _score_table(pairs: pd.DataFrame, borders: Borders) -> pd.DataFrame:
-    tables, shown = [], set()
+    tables: list[pd.DataFrame] = []
+    shown: set[int] = set()
     for a, b in pairs[["cluster", "other"]].to_numpy().tolist():
         if not {a, b} <= shown:
             shown |= {a, b}
