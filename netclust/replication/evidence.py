@@ -22,11 +22,10 @@ from ..dimensions.means import mean_networks
 from ..dimensions.patterns import space_of
 from ..parallel import Workers
 from ..posterior.partition import adjusted_rand, contingency, largest_first
-from ..results.replication import Evidence, ReplicationTest
+from ..results.replication import LEVEL, Evidence, ReplicationTest
 from ..results.result import NetworkResult
 from .borders import FLAT_GAP, Borders, find_borders
 
-LEVEL = 0.05
 LEAST_AGREEMENT = 0.5
 TESTABLE = 10
 """The members that a cluster must be expected to have, for its absence to count against it."""

@@ -10,6 +10,8 @@ from ..errors import Notice
 from .exports import strict
 
 FORMAT_VERSION = 1
+LEVEL = 0.05
+"""The largest p-value with which a test passes."""
 
 
 @dataclass(frozen=True, eq=False)
