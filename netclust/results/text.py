@@ -68,5 +68,5 @@ def _posterior(result: Result) -> str:
     listed = ", ".join(f"{count} ({chance:.0%})" for count, chance in likeliest if chance >= 0.005)
     text = f"Posterior of the number of mixture components: {listed}."
     if isinstance(result, NetworkResult) and result.clustering.merged:
-        text += " The clusters above were formed from them afterwards."
+        text += " The clusters above are not those components."
     return f"{text} {sampling_note(result)}".rstrip()

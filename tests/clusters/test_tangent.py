@@ -12,6 +12,7 @@ from scipy import linalg
 from netclust.clusters.clustering import Clustering
 from netclust.clusters.evidence.planting import plantings
 from netclust.clusters.features import matrix, sample
+from netclust.clusters.features.space import FeatureSpace
 from netclust.clusters.features.tangent import SHRINKAGE, TangentMap
 from netclust.clusters.limits import GAP_FLOOR
 from netclust.clusters.predict import predict_clusters
@@ -82,6 +83,14 @@ def test_other_forms_of_the_correlations_give_the_same_coordinates(faint, form):
     }[form]()
     expected = as_sample(read(matrices), "tangent").points.products
     np.testing.assert_allclose(as_sample(cohort, "tangent").points.products, expected, atol=1e-3)
+
+
+def test_a_split_that_varies_less_than_many_gradients_is_found():
+    rng, labels = np.random.default_rng(0), np.arange(200) % 2
+    gradients, noise = 3 * rng.standard_normal((200, 24)), 0.15 * rng.standard_normal((200, 500))
+    points = np.hstack([gradients, 2.2 * labels[:, None], noise])
+    found = search_afresh(FeatureSpace.of(None, points @ points.T), 8, GAP_FLOOR, rng)[1]
+    assert adjusted_rand(found.labels, labels) > 0.9
 
 
 def test_edges_from_partial_correlations_leave_the_coordinates_alone():

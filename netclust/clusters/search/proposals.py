@@ -27,10 +27,7 @@ def halvings(points: np.ndarray, most: int, rng: np.random.Generator) -> list[np
     """
     count = len(points)
     white = points / points.std(0)
-    # Starts: each leading axis halved, for large groups; the subjects around one, for rare groups.
-    seen_from = white @ white[rng.choice(count, min(count, 32), replace=False)].T
-    near = seen_from >= np.quantile(seen_from, 1 - max(0.1, SMALLEST_CLUSTER / count), axis=0)
-    weights = np.hstack([white[:, :12] > 0, near]).astype(np.float32)
+    weights = np.hstack([white[:, :12] > 0, _neighbourhoods(white, 32, rng)]).astype(np.float32)
     for _ in range(_MIXTURE_STEPS):
         share = np.clip(weights.mean(0), 1 / count, 1 - 1 / count)
         delta = white.T @ weights / (count * share * (1 - share))
@@ -49,7 +46,8 @@ def self_trained(
     """The `most` widest distinct splits of `members` that a ridge discriminant teaches itself.
 
     Soft labels give held-out scores, and two Gaussians on those give the next labels. This gathers a
-    difference that is spread thinly over many axes. The starts halve the leading scores `points`.
+    difference that is spread thinly over many axes. The starts come from the leading scores `points`, and
+    reach far down: a plain split may vary less than a dozen gradients do.
     """
     structure, count = groups.space.structure, len(members)
     product = groups.product[members]
@@ -64,7 +62,8 @@ def self_trained(
     covariates = None if structure.covariates is None else basis_of(structure.covariates[members])
 
     mixed = points[:, :6] @ rng.standard_normal((min(6, points.shape[1]), 20))
-    weights = (np.hstack([points[:, :12], mixed]) > 0).astype(np.float32)
+    white = points[:, :32] / points[:, :32].std(0)
+    weights = np.hstack([white > 0, mixed > 0, _neighbourhoods(white, 24, rng)]).astype(np.float32)
     for _ in range(_TRAINING_STEPS):
         scores = weights - residual @ weights
         scores -= scores.mean(0)
@@ -76,6 +75,13 @@ def self_trained(
         odds = delta * (scores - (0.5 - share) * delta) / within + np.log(share / (1 - share))
         weights = expit(np.clip(odds, -30, 30))
     return _distinct(weights > 0.5, delta**2 / within, most)
+
+
+def _neighbourhoods(white: np.ndarray, most: int, rng: np.random.Generator) -> np.ndarray:
+    """(subjects, starts): the tenth who lie furthest towards a random subject. Halving misses rare groups."""
+    count = len(white)
+    seen_from = white @ white[rng.choice(count, min(count, most), replace=False)].T
+    return seen_from >= np.quantile(seen_from, 1 - max(0.1, SMALLEST_CLUSTER / count), axis=0)
 
 
 def _distinct(sides: np.ndarray, merits: np.ndarray, most: int) -> list[np.ndarray]:
