@@ -6,8 +6,7 @@ from pathlib import Path
 from ..parallel import Workers
 from ..plotting.brainnet import write_text
 from ..plotting.replication import REPLICATION_CHARTS
-from ..replication.evidence import LEVEL
-from ..results.replication import Replication, ReplicationTest
+from ..results.replication import LEVEL, Replication, ReplicationTest
 from ..wording import count
 from .figure_files import write_figures
 from .findings import Finding
