@@ -31,8 +31,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from netclust.parallel import Workers, connect
+
+    Workers(arguments.jobs, arguments.scheduler).prepare_searches()
     from netclust import NetworkMixture
-    from netclust.parallel import connect
 
     model = options.configured(NetworkMixture(**PAPER_MODEL if arguments.preset else {}), arguments)
     if arguments.preset and arguments.density is None:

@@ -13,8 +13,10 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from .errors import InputError
+from .pool import in_processes, start_processes
 
 T = TypeVar("T")
+Prefer = Literal["threads", "processes"]
 _CONNECT_SECONDS = 10.0
 
 
@@ -68,19 +70,25 @@ class Workers:
         function: Callable[[Any], T],
         items: Sequence[Any],
         description: str | None = None,
-        prefer: Literal["threads", "processes"] = "threads",
+        prefer: Prefer = "threads",
     ) -> Iterator[T]:
         """Yield `function(item)` in the order of `items`, with few results held at a time."""
         with threadpool_limits(1), progress_bar(len(items), description) as bar:
             if self.client is not None:
                 results = self._on_cluster(function, items)
+            elif prefer == "processes":
+                results = in_processes(function, items, self.cores)
             else:
-                with joblib.parallel_config(**_ONE_BLAS_THREAD if prefer == "processes" else {}):
-                    pool = joblib.Parallel(self.cores, prefer=prefer, return_as="generator")
-                    results = pool(joblib.delayed(function)(item) for item in items)
+                pool = joblib.Parallel(self.cores, prefer="threads", return_as="generator")
+                results = pool(joblib.delayed(function)(item) for item in items)
             for result in results:
                 bar.update()
                 yield result
+
+    def prepare_searches(self) -> None:
+        """Start the processes that will search for gaps, on cores that are idle while this one imports."""
+        if self.client is None:
+            start_processes(self.cores, "netclust.clusters.evidence.stability")
 
     def bind(self, function: Callable[..., T]) -> Callable[..., T]:
         """`function`, made to run on the cluster if there is one."""
@@ -128,6 +136,3 @@ def connect(jobs: int | None, client: Any) -> Iterator[Workers]:
         if not connection.nthreads():
             logging.getLogger("netclust").info("Waiting for the cluster at %s to get a worker.", client)
         yield Workers(jobs, connection)
-
-
-_ONE_BLAS_THREAD: dict[str, Any] = {"backend": "loky", "inner_max_num_threads": 1}

@@ -12,6 +12,7 @@ from ..clusters.dispersion import ComponentFit, measure_dispersion
 from ..clusters.limits import DISPERSION_LIMIT, SMALLEST_CLUSTER
 from ..families.probit.parameters import frames_and_eigenvalues
 from ..ingest.connectomes import Connectomes
+from ..jit.ahead import compile_ahead
 from ..kmeans import kmeans
 from ..parallel import Workers
 from ..posterior.collect import collect
@@ -19,6 +20,7 @@ from ..posterior.draws import EarlyStop, Posterior
 from ..sampler.chain import Model
 from ..sampler.interface import Family
 from ..sampler.runner import run_chains
+from ..sampler.signatures import overloads
 from ..sampler.snapshot import Snapshot
 from ..sampler.starts import KMeansStart
 from ..sampler.store import MemoryStore, Store
@@ -74,6 +76,7 @@ def _from_kmeans(model: Model, workers: Workers, reason: str) -> Posterior:
     if model.kmeans is None:
         centres = min(model.capacity, max(1, model.family.n_subjects // SMALLEST_CLUSTER))
         start = KMeansStart.of(model.family, centres, model.settings.seed)
+        compile_ahead(overloads(model.prior, model.family), workers.cores)
         mu = _likeliest_mu(model.family, start, np.random.default_rng([model.settings.seed, 3]))
         model = replace(model, kmeans=replace(start, shared=np.array([mu])))
     return _few_draws(model, MemoryStore(), workers, _SHORT_BURN_IN, reason)

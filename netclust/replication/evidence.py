@@ -90,7 +90,8 @@ def gather_evidence(
     space, cohort, claim = sample.points.space, sample.points.features.cohort, _claim(run, sample, workers)
     own_seed, *null_seeds = seed.spawn(1 + int(np.clip(20_000 // len(space), 39, 99)))
     found = claim.test(space, np.random.default_rng(own_seed))
-    null = list(workers.map(partial(_in_one_group, claim, space), null_seeds, "One-group cohorts"))
+    test = partial(_in_one_group, claim, space)
+    null = list(workers.map(test, null_seeds, "One-group cohorts", "processes"))
     pairs, gap = _test_gaps(run.clustering, found.borders, np.array([each[0] for each in null]), claim.shares)
     is_separate, agreements, directions = np.array([each[1:] for each in null], float).T
     # Groups that are separate say more than any best split of one group.

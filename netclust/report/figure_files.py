@@ -12,7 +12,6 @@ from .pictures import Picture, Rendering, ReportFigure, pages, render
 
 START_IN_PAGES = 8  # A new process takes as long to start as these pages to draw.
 DRAWING_SHARE = 0.8  # Of a page's time. The rest compresses it, which a thread can do meanwhile.
-MOST_PROCESSES = 4
 
 Job = tuple[BaseChart, str]  # With the stem of one of its pages.
 Outcome = tuple[Picture, dict[str, bytes]] | str  # A page and its files, or why it failed.
@@ -60,7 +59,7 @@ def write_figures(
 
 def _draw_pages(jobs: list[Job], workers: Workers) -> Iterator[Outcome]:
     """Each job's outcome, in order. matplotlib's settings are global, so a process draws one at a time."""
-    local = Workers(min(workers.cores, MOST_PROCESSES))  # The pictures are written here.
+    local = Workers(workers.cores)  # The pictures are written here.
     if START_IN_PAGES + len(jobs) / local.cores < DRAWING_SHARE * len(jobs):
         yield from local.map(_draw_page, jobs, "Figures", "processes")
     elif workers.cores > 1:

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from .notices import components_posterior, sampling_note
 from .result import EDGE_THRESHOLD, NetworkResult, Result
 from .storage import FORMAT_VERSION, write_result
 
+_WRITERS = 4
 # Every path that `write_exports` can write, relative to the run's folder.
 EXPORTED = re.compile(
     r"posterior\.h5|summary\.json|(assignments|gaps|associations|(edge|region)_differences|quality)\.tsv"
@@ -38,10 +40,12 @@ def write_exports(result: Result, folder: Path) -> None:
         for name, table in tables.items():
             if len(table):
                 write_table(table, folder / f"{name}.tsv")
-        for cluster in range(result.n_clusters):
-            _write_connectivity(result, cluster, folder / "connectivity")
-        for name, matrix in _matrices(result):
-            write_matrix(result.cohort.regions, matrix, folder / "matrices" / f"{name}.tsv")
+        regions, matrices = result.cohort.regions, folder / "matrices"
+        with ThreadPoolExecutor(_WRITERS) as pool:  # While one waits for the disk, another formats.
+            jobs = [pool.submit(_write_connectivity, result, k, folder) for k in range(result.n_clusters)]
+            jobs += [pool.submit(write_matrix, regions, m, matrices / name) for name, m in _matrices(result)]
+        for job in jobs:
+            job.result()
         _write_dimensions(result, folder)
     with atomic(folder / "summary.json") as partial:
         partial.write_text(json.dumps(summary(result), indent=2, allow_nan=False) + "\n", encoding="utf-8")
@@ -117,16 +121,17 @@ def _write_dimensions(result: NetworkResult, folder: Path) -> None:
 
 def _matrices(result: NetworkResult) -> Iterator[tuple[str, np.ndarray]]:
     for number, weights in enumerate(() if result.mean_weights is None else result.mean_weights, 1):
-        yield f"cluster-{number}_weights", weights
+        yield f"cluster-{number}_weights.tsv", weights
     if result.reference_weights is not None:
-        yield "reference_weights", result.reference_weights
+        yield "reference_weights.tsv", result.reference_weights
     if result.dimensions is not None:
         for number, loadings in enumerate(result.dimensions.loading_matrices, 1):
-            yield f"dimension-{number}_loadings", loadings
+            yield f"dimension-{number}_loadings.tsv", loadings
 
 
 def _write_connectivity(result: NetworkResult, cluster: int, folder: Path) -> None:
     cohort, stem = result.cohort, f"cluster-{cluster + 1}"
+    folder = folder / "connectivity"
     fitted, observed = result.edge_probabilities[cluster], result.edge_frequencies[cluster]
     write_matrix(cohort.regions, fitted, folder / f"{stem}_probabilities.tsv")
     write_matrix(cohort.regions, observed, folder / f"{stem}_frequencies.tsv")

@@ -3,7 +3,6 @@
 Both are formatted here: through pandas and networkx, writing took a sixth of a real run.
 """
 
-import csv
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
@@ -19,12 +18,16 @@ Attributes = Mapping[str, int | float | str]
 
 def write_matrix(regions: tuple[str, ...], matrix: np.ndarray, path: Path) -> None:
     """As `write_table` would, with the regions' names on top and in a first column, `region`."""
-    names, numbers = [as_text(name) for name in regions], " ".join(["%.6g"] * len(regions))
-    with atomic(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(["region", *names])
-        for name, row in zip(names, matrix.tolist(), strict=True):
-            writer.writerow([name, *(numbers % tuple(row)).replace("nan", "n/a").split()])
+    values, places = np.unique(matrix, return_inverse=True)  # Each is there twice, or far more often.
+    numbers = np.array(("%.6g " * len(values) % tuple(values.tolist())).replace("nan", "n/a").split(), object)
+    names = [_quoted(str(as_text(name))) for name in regions]
+    rows = zip(["region", *names], [names, *numbers[places.reshape(matrix.shape)].tolist()], strict=True)
+    with atomic(path) as partial:
+        partial.write_bytes("".join("\t".join([name, *row]) + "\n" for name, row in rows).encode())
+
+
+def _quoted(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"' if set(cell) & set('\t\r\n"') else cell
 
 
 def write_graphml(

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ...parallel import Workers
+from ...parallel import Prefer, Workers
 from ..features.points import Points
 from ..limits import LARGEST_FAMILY
 from ..search.discriminant import Discriminant
@@ -15,6 +15,7 @@ from .stability import best_overlaps
 _PLANTINGS = 4
 _FOUND = 0.75  # Jaccard overlap
 _SIZES = 7
+_FEW_VALUES = 2_000_000
 _HOPELESS = 0.8  # of the threshold, for the gap with the true labels
 
 
@@ -32,12 +33,14 @@ def smallest_detectable(
         ladder = np.unique(np.geomspace(LARGEST_FAMILY + 1, searched // 2, _SIZES).round().astype(int))
         for planting in kinds:
             missed, found = -1, len(ladder)
+            # A large cohort's time goes to linear algebra, which threads share without copying it.
+            prefer: Prefer = "processes" if searched * points.features.width <= _FEW_VALUES else "threads"
             while found - missed > 1:
                 middle = (missed + found) // 2
                 plant = partial(_is_found, planting, persons, parts, threshold, ladder[middle])
-                successes = sum(workers.map(plant, seeds[:2], "Planted subgroups"))
+                successes = sum(workers.map(plant, seeds[:2], "Planted subgroups", prefer))
                 if successes:
-                    successes += sum(workers.map(plant, seeds[2:], "Planted subgroups"))
+                    successes += sum(workers.map(plant, seeds[2:], "Planted subgroups", prefer))
                 missed, found = (missed, middle) if successes >= _PLANTINGS - 1 else (middle, found)
             if found < len(ladder):
                 size = np.ceil(ladder[found] * len(points.features.cohort) / searched)

@@ -41,9 +41,9 @@ def stability_of_search(
     """
     first, most = (count // 2 if len(space) > _LARGE else count for count in (_FIRST_BATCH, _MOST_RESAMPLES))
     seeds, resample = seed.spawn(most), partial(_resample, space, start, labels, threshold)
-    overlaps = list(workers.map(resample, seeds[:first], "Resamples"))
+    overlaps = list(workers.map(resample, seeds[:first], "Resamples", "processes"))
     if not (np.array(overlaps) >= 0.9).all():
-        overlaps += workers.map(resample, seeds[first:], "More resamples")
+        overlaps += workers.map(resample, seeds[first:], "More resamples", "processes")
     units = "subjects" if space.structure.blocks is None else "persons"
     return np.nanmean(overlaps, axis=0), (
         f"Mean Jaccard overlap in {len(overlaps)} random subsets of {_KEPT:.0%} of the {units}. Dividing, "
@@ -97,7 +97,7 @@ def agreement_of_chains(
         return 1.0
     search = partial(_from_chain, space, threshold)
     items = list(zip(distinct, seed.spawn(len(distinct)), strict=True))
-    return lowest_agreement(np.array(list(workers.map(search, items, "Each chain's clusters"))))
+    return lowest_agreement(np.array(list(workers.map(search, items, "Each chain's clusters", "processes"))))
 
 
 def _from_chain(

@@ -63,7 +63,7 @@ def draw_null(
     search, gaps = partial(_best_gap, space, parts), list[float]()
     count = most // 10 if at_stake is None else max(_FEWEST_AT_STAKE, most // 5)
     while True:
-        gaps += workers.map(search, seeds[len(gaps) : count], "One-group cohorts")
+        gaps += workers.map(search, seeds[len(gaps) : count], "One-group cohorts", "processes")
         null, count = Null(np.array(gaps)), 2 * count
         is_settled = null.threshold == GAP_FLOOR if at_stake is None else null.tail(at_stake) <= _BEYOND_DOUBT
         if is_settled or len(gaps) == len(seeds):
