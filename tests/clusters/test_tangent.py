@@ -18,7 +18,7 @@ from netclust.clusters.limits import GAP_FLOOR
 from netclust.clusters.predict import predict_clusters
 from netclust.clusters.search import border
 from netclust.clusters.search.discriminant import Discriminant
-from netclust.clusters.search.partitions import search_afresh
+from netclust.clusters.search.partitions import Search, search_afresh
 from netclust.errors import InputError
 from netclust.parallel import Workers
 from netclust.posterior.partition import adjusted_rand
@@ -183,6 +183,20 @@ def test_many_small_sites_do_not_blur_groups():
     assert Discriminant(means_first, labels[:125]).gaps.min() < GAP_FLOOR < found.gaps.gap[0]
     new = read(matrices[125:], {"site": table["site"][125:]}, like=cohort)
     assert adjusted_rand(predict_clusters(found, new)[0].argmax(1), labels[125:]) > 0.8
+
+
+def test_the_two_members_of_a_site_do_not_swap_groups_for_ever():
+    rng, labels, sites = np.random.default_rng(0), np.arange(80) % 2, np.arange(80) // 20
+    sites[[0, 2]] = 4
+    cohort = read(
+        scanned(people(80, rng), rng, 3.0 * labels[:, None]), {"site": names("site", sites)}, adjust="site"
+    )
+    space, start = as_sample(cohort, "tangent").points.space, labels.copy()
+    start[0] = 1
+    assert Discriminant(space, start).log_odds().argmax(1)[[0, 2]].tolist() == [0, 1]
+    found = next(Search(space, GAP_FLOOR, rng).stages(start)).labels
+    # Which group they share cannot be told from the site's effect.
+    assert found[0] == found[2] and np.array_equal(found[3:], labels[3:])
 
 
 def test_a_sample_streamed_in_blocks_places_everybody(monkeypatch):

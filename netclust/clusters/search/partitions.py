@@ -11,10 +11,11 @@ from .border import objection
 from .discriminant import Discriminant, indicators
 from .proposals import halvings, patches, self_trained
 
-_REASSIGNMENTS = 3
+_REASSIGNMENTS, _REASSIGNMENTS_IN_TURN = 3, 8
 _MOST_PATCHES = 50
 _FEW = 6  # Up to this many groups more than before are joined a pair at a time.
 _NO_GAP = 2.5
+_COUPLED = 0.2  # As are the members of a site of up to four.
 
 
 class Search:
@@ -118,8 +119,10 @@ class Search:
         return next(failing, None)
 
     def _reassign(self, groups: Discriminant) -> Discriminant:
-        for _ in range(_REASSIGNMENTS):
-            labels = groups.log_odds().argmax(1)
+        basis = self.space.structure.covariates
+        takes_turns = basis is not None and (basis**2).sum(1).max() > _COUPLED
+        for _ in range(_REASSIGNMENTS_IN_TURN if takes_turns else _REASSIGNMENTS):
+            labels = _moved(groups)
             if (labels == groups.labels).all():
                 break
             groups = self._tidy(groups.relabelled(labels))
@@ -135,6 +138,21 @@ class Search:
         self.best_gap = max(self.best_gap, gap)
         if len(groups) == 2 and (self.best_split is None or gap > self.best_split.gaps.min()):
             self.best_split = groups
+
+
+def _moved(groups: Discriminant) -> np.ndarray:
+    """Everybody in their likeliest group. Of those who share a small site, only the surest moves.
+
+    Each is scored against the others' labels, so one in the wrong group makes the others look wrong too.
+    """
+    odds, basis = groups.log_odds(), groups.space.structure.covariates
+    labels = odds.argmax(1)
+    if basis is not None:
+        movers = np.flatnonzero(labels != groups.labels)
+        movers = movers[np.argsort(-odds[movers].max(1), kind="stable")]
+        waiting = movers[np.tril(np.abs(basis[movers] @ basis[movers].T) > _COUPLED, -1).any(1)]
+        labels[waiting] = groups.labels[waiting]
+    return labels
 
 
 def _plainly_one(groups: Discriminant) -> list[tuple[int, int]]:
