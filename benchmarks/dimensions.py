@@ -24,7 +24,7 @@ from netclust.dimensions.axes import find_dimensions
 from netclust.dimensions.correlates import find_correlates
 from netclust.dimensions.records import CONNECTOME, LEVEL, Correlates
 from netclust.dimensions.variation import Variation
-from netclust.estimators import network
+from netclust.estimators import network_fitting
 
 VARIABLES = ["AGE_AT_SCAN", "func_mean_fd", "DX_GROUP", "SEX", "FIQ", "HANDEDNESS_CATEGORY"]
 SHUFFLES = 100
@@ -166,7 +166,7 @@ def replication(abide: Abide, first: int) -> None:
 
 def cost(abide: Abide, first: int) -> None:
     """CPU seconds of a run on one core, from the matrices to the tables, without imports or figures."""
-    rng, explore, spent = np.random.default_rng(first), network.explore, []
+    rng, explore, spent = np.random.default_rng(first), network_fitting.explore, []
 
     def timed(*arguments: object) -> object:
         start = time.process_time()
@@ -175,7 +175,7 @@ def cost(abide: Abide, first: int) -> None:
         return found
 
     def row(kind: str, cohort: Cohort) -> list[object]:
-        with mock.patch.object(network, "explore", timed), tempfile.TemporaryDirectory() as folder:
+        with mock.patch.object(network_fitting, "explore", timed), tempfile.TemporaryDirectory() as folder:
             start, model = time.process_time(), netclust.NetworkMixture(n_jobs=1, random_state=first)
             netclust.run_analysis(model, cohort.read(), folder, report=False)
             rest = time.process_time() - start - spent[-1]

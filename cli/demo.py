@@ -21,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from netclust import NetworkMixture
     from netclust.datasets.simulate import simulate_cohort
+    from netclust.estimators.network_fitting import NetworkFitter
 
-    model = options.configured(NetworkMixture(), arguments)
+    model = options.configured(NetworkFitter(), arguments)
     options.analyse(model, simulate_cohort().connectomes(), arguments)

@@ -31,14 +31,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from netclust.parallel import Workers, connect
+    from netclust.estimators.network_fitting import NetworkFitter
+    from netclust.parallel import connect
 
-    Workers(arguments.jobs, arguments.scheduler).prepare_searches()
-    from netclust import NetworkMixture
-
-    model = options.configured(NetworkMixture(**PAPER_MODEL if arguments.preset else {}), arguments)
+    model = options.configured(NetworkFitter(**PAPER_MODEL if arguments.preset else {}), arguments)
     if arguments.preset and arguments.density is None:
         given = arguments.threshold
         vars(arguments).update(PAPER_GRAPHS, **{} if given is None else {"threshold": given})
     with connect(arguments.jobs, arguments.scheduler) as workers:
-        options.analyse(model.set_params(client=workers.client), load_from(arguments, workers), arguments)
+        workers.prepare_searches()
+        model.client = workers.client
+        options.analyse(model, load_from(arguments, workers), arguments)

@@ -2,6 +2,7 @@
 
 import argparse
 import shlex
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -131,8 +132,9 @@ def configured(model: Any, arguments: argparse.Namespace) -> Any:
     """`model` with the settings that the user gave, once they and the run's folder have been checked."""
     from netclust.results.folder import RunFolder
 
-    given = {name: getattr(arguments, _RENAMED.get(name, name), None) for name in model.get_params()}
-    model.set_params(**{name: value for name, value in given.items() if value is not None})
+    for name in (field.name for field in fields(model)):
+        if (given := getattr(arguments, _RENAMED.get(name, name), None)) is not None:
+            setattr(model, name, given)
     model._check_settings()
     RunFolder(arguments.out, arguments.resume, arguments.overwrite).check()
     return model

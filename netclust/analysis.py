@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .errors import InputError, recording
-from .estimators.base import MixtureEstimator
+from .estimators.fitting import MixtureFitter
 from .parallel import Workers
 from .report.ledger import Ledger
 from .results.folder import RunFolder, load_result, locked
 
-M = TypeVar("M", bound=MixtureEstimator)
+M = TypeVar("M", bound=MixtureFitter)
 logger = logging.getLogger("netclust")
 
 
@@ -76,7 +76,7 @@ def run_analysis(
 
 
 def save_model(
-    model: MixtureEstimator, out: str | os.PathLike[str], *, overwrite: bool = False, report: bool = True
+    model: MixtureFitter, out: str | os.PathLike[str], *, overwrite: bool = False, report: bool = True
 ) -> None:
     """Write a fitted model as a run's folder, for `load_model`, `netclust predict` and `netclust plot`.
 
@@ -109,7 +109,7 @@ def save_model(
         _save(model, folder, report)
 
 
-def _save(model: MixtureEstimator, folder: RunFolder, report: bool) -> None:
+def _save(model: MixtureFitter, folder: RunFolder, report: bool) -> None:
     with folder.replacing(model.result_):
         Ledger(folder.path).settle()  # Removes the figures of an earlier run.
     if report:

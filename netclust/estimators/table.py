@@ -19,7 +19,8 @@ from ..posterior.partition import contingency
 from ..posterior.prediction import predict_components
 from ..results.exports import membership
 from ..results.result import Result, TableResult
-from .base import Job, MixtureEstimator, digest
+from .base import MixtureEstimator
+from .fitting import Job, digest
 from .observations import Observations, read_observations, require_numbers
 
 DRAWS_USED = 200  # For predictions, densities and the clusters' parameters.

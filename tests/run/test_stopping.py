@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from dataclasses import replace
 from itertools import product
 
@@ -14,7 +16,7 @@ from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
 import netclust
-from netclust.estimators import network, stopping
+from netclust.estimators import network_fitting, stopping
 from netclust.estimators.misfit import Partners, balance, seek_partners
 
 pytestmark = pytest.mark.filterwarnings("ignore::netclust.NetclustWarning")
@@ -133,8 +135,10 @@ def test_a_false_alarm_ends_in_the_full_chains(monkeypatch):
 
 
 def test_resuming_skips_finished_stages_unless_the_input_changed(stopped, tmp_path, monkeypatch):
-    saved, searches, search = netclust.load_model(stopped), [], network.find_clusters
-    monkeypatch.setattr(network, "find_clusters", lambda *a, **k: searches.append(1) or search(*a, **k))
+    saved, searches, search = netclust.load_model(stopped), [], network_fitting.find_clusters
+    monkeypatch.setattr(
+        network_fitting, "find_clusters", lambda *a, **k: searches.append(1) or search(*a, **k)
+    )
 
     def resume(cohort):
         netclust.run_analysis(clone(saved), cohort, tmp_path, resume=True, report=False)
@@ -162,3 +166,14 @@ def test_a_stopped_fit_has_the_graphs_density(stopped):
         each[:, *upper].mean() for each in (model.edge_probabilities_, model.edge_frequencies_)
     )
     assert fitted == pytest.approx(observed, abs=0.01)
+
+
+def test_a_run_without_its_report_imports_neither_plotting_nor_scikit_learn(tmp_path):
+    np.save(tmp_path / "cohort.npy", modular(50)[0])
+    script = "import sys; from netclust.cli.main import main; assert main() == 0; print(*sys.modules)"
+    words = ["run", "--subjects", "cohort.npy", "--out", "out", "--no-report", "--quiet", "--jobs", "1"]
+    done = subprocess.run(
+        [sys.executable, "-c", script, *words], cwd=tmp_path, capture_output=True, check=True
+    )
+    loaded = set(done.stdout.decode().split())
+    assert "numba" in loaded and not {"matplotlib", "nilearn", "sklearn"} & loaded

@@ -13,8 +13,8 @@ from ..search.discriminant import indicators
 from ..search.partitions import Search
 
 _KEPT = 0.8
-_FIRST_BATCH, _MOST_RESAMPLES = 8, 30
-_LARGE = 500  # Above this many subjects, subsets differ less, and half as many are drawn.
+_LARGE = 500  # Above this many subjects, subsets differ less, and fewer are drawn.
+_RESAMPLES, _OF_LARGE = (8, 30), (4, 10)  # at first, and at most
 _FOLDS, _ROUNDS = 5, 4
 
 
@@ -39,7 +39,7 @@ def stability_of_search(
 
     Subsets are drawn without replacement, since a copy of a subject would spoil the held-out scores.
     """
-    first, most = (count // 2 if len(space) > _LARGE else count for count in (_FIRST_BATCH, _MOST_RESAMPLES))
+    first, most = _OF_LARGE if len(space) > _LARGE else _RESAMPLES
     seeds, resample = seed.spawn(most), partial(_resample, space, start, labels, threshold)
     overlaps = list(workers.map(resample, seeds[:first], "Resamples", "processes"))
     if not (np.array(overlaps) >= 0.9).all():

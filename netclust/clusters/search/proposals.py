@@ -1,12 +1,11 @@
 """Proposals for dividing a group, from its leading principal scores and its held-out scores."""
 
 import numpy as np
-from scipy.special import expit
 
 from ...kmeans import kmeans
 from ..features.nuisance import basis_of
 from ..limits import SMALLEST_CLUSTER
-from .discriminant import Discriminant, indicators
+from .discriminant import Discriminant
 
 _MIXTURE_STEPS = 25
 _TRAINING_STEPS = 15
@@ -34,7 +33,7 @@ def halvings(points: np.ndarray, most: int, rng: np.random.Generator) -> list[np
         length = (delta**2).sum(0)
         within = np.maximum(1 - share * (1 - share) * length, 1e-3)
         odds = (white @ delta - (0.5 - share) * length) / within + np.log(share / (1 - share))
-        weights = expit(np.clip(odds, -30, 30))
+        weights = _logistic(odds)
     # The likelihood of the split itself, which prefers a clean one to a mere skew.
     fit = share * np.log(share) + (1 - share) * np.log1p(-share) - np.log(within) / 2
     return _distinct(weights > 0.5, fit, most)
@@ -50,9 +49,8 @@ def self_trained(
     reach far down: a plain split may vary less than a dozen gradients do.
     """
     structure, count = groups.space.structure, len(members)
-    product = groups.product[members]
-    explained = product @ np.linalg.solve(indicators(groups.labels).T @ groups.product, product.T)
-    residual = (groups.space.inverse[np.ix_(members, members)] - explained).astype(np.float32)
+    residual = groups.space.inverse[members].take(members, axis=1).astype(np.float32)
+    residual -= groups.dual[members].astype(np.float32) @ groups.product[members].T.astype(np.float32)
     if structure.blocks is None:
         residual /= np.maximum(residual.diagonal(), 1e-30)[:, None]
     else:
@@ -60,6 +58,7 @@ def self_trained(
             own = residual[rows[:, :, None], rows[:, None]]
             residual[rows] = np.linalg.pinv(own, 1e-5, hermitian=True) @ residual[rows]
     covariates = None if structure.covariates is None else basis_of(structure.covariates[members])
+    covariates = None if covariates is None else covariates.astype(np.float32)
 
     mixed = points[:, :6] @ rng.standard_normal((min(6, points.shape[1]), 20))
     white = points[:, :32] / points[:, :32].std(0)
@@ -73,8 +72,13 @@ def self_trained(
         delta = np.maximum((scores * weights).sum(0) / (count * share * (1 - share)), 0)
         within = np.maximum(scores.var(0) - share * (1 - share) * delta**2, 1e-6)
         odds = delta * (scores - (0.5 - share) * delta) / within + np.log(share / (1 - share))
-        weights = expit(np.clip(odds, -30, 30))
+        weights = _logistic(odds)
     return _distinct(weights > 0.5, delta**2 / within, most)
+
+
+def _logistic(odds: np.ndarray) -> np.ndarray:
+    """Several times faster than scipy's, since numpy vectorises tanh."""
+    return 0.5 + 0.5 * np.tanh(0.5 * odds)
 
 
 def _neighbourhoods(white: np.ndarray, most: int, rng: np.random.Generator) -> np.ndarray:
