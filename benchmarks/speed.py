@@ -3,8 +3,9 @@
     python benchmarks/speed.py --abide abide/ --hnu1 hnu1/
     python benchmarks/speed.py series wide --abide abide/
 
-Each figure is one process from start to exit, with default settings on all cores. Rows that lack their data
-are left out. Use a quiet machine, with 2 GB of temporary disk.
+Each figure is one process from start to exit, with default settings on all cores. On real cohorts and for
+the sweep, the two versions take turns, and the median of three is shown. Rows that lack their data are left
+out. Use a quiet machine, with 2 GB of temporary disk.
 """
 
 import argparse
@@ -15,15 +16,18 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import abide
 import numpy as np
+import pandas as pd
 from continuum import continuum
 from processes import Cost, Python, installation
 from tables import print_row, print_table
 
 HERE = Path(__file__).absolute().parent
 RELEASE = "a737271"
+TURNS = 3
 SERIES, ABIDE_REGIONS = 150, 100
 # Subjects × regions. Where there are two, the second has ten times the subjects.
 CONTINUA = {"wide": [(1000, 400)], "large": [(1000, 200), (10_000, 200)], "many": [(5000, 50), (50_000, 50)]}
@@ -44,18 +48,21 @@ class Bench:
         return python.run("-m", "netclust", *words, limit=limit)
 
     def row(self, title: str, subjects: Path, *, earlier: bool = False, nilearn: bool = False) -> None:
-        cost = self.run(self.ours, subjects)
-        limit, baselines = self.patience * cost.seconds, ["", ""]
+        turns, earlier_turns = [], []
+        for _ in range(TURNS if earlier else 1):
+            turns.append((self.run(self.ours, subjects), self.summary()))
+            limit = self.patience * turns[-1][0].seconds
+            if earlier:
+                earlier_turns.append(self.run(self.earlier, subjects, limit))
+        (cost, summary), baselines = sorted(turns, key=lambda turn: turn[0])[len(turns) // 2], ["", ""]
         if earlier:
-            baselines[0] = beside(self.run(self.earlier, subjects, limit), cost)
+            baselines[0] = beside(sorted(earlier_turns)[TURNS // 2], cost)
         if nilearn:
             baselines[1] = beside(self.ours.run(HERE / "nilearn_pipeline.py", subjects, limit=limit), cost)
-        print_row(title, *self.cells(cost), *baselines)
+        print_row(title, *cells(cost, summary), *baselines)
 
-    def cells(self, cost: Cost) -> list[object]:
-        summary = json.loads((self.ours.folder / "out" / "summary.json").read_bytes())
-        stages = (f"{summary['timings'][stage]:.1f} s" for stage in ("sampling", "summarising"))
-        return [f"{cost.seconds:.1f} s", *stages, f"{cost.gigabytes:.2f} GB", summary["n_clusters"]]
+    def summary(self) -> dict[str, Any]:
+        return json.loads((self.ours.folder / "out" / "summary.json").read_bytes())
 
     def first_demo(self) -> None:
         """With empty caches of compiled code and of fonts. The later rows go on to use those."""
@@ -67,7 +74,8 @@ class Bench:
             python.run("-c", "import netclust.analysis, netclust.estimators.network")  # As pip's bytecode.
             shutil.rmtree(python.environment["MPLCONFIGDIR"], ignore_errors=True)
             costs.append(python.run("-m", "netclust", "demo", "--out", "out", "--seed", 0))
-        print_row("The first demo, with its report", *self.cells(costs[0]), beside(costs[1], costs[0]), "")
+        title = "The first demo, with its report"
+        print_row(title, *cells(costs[0], self.summary()), beside(costs[1], costs[0]), "")
 
     def warm_up(self, scratch: Path, earlier: bool) -> None:
         """Compile whatever is not compiled yet, so that no other row pays for it."""
@@ -78,11 +86,17 @@ class Bench:
             self.run(python, folder)
 
     def sweeps(self) -> None:
-        ours, earlier = (
-            json.loads(each.run(HERE / "sweeps.py").output) for each in (self.ours, self.earlier)
-        )
+        turns = [
+            json.loads(each.run(HERE / "sweeps.py").output) for each in (self.ours, self.earlier) * TURNS
+        ]
+        ours, earlier = (pd.DataFrame(turns[first::2]).median() for first in (0, 1))
         rows = ([name, f"{rate:,.0f}", f"{earlier[name]:,.0f}"] for name, rate in ours.items())
         print_table(["812 × 50, six components, one core", "netclust", "Earlier netclust"], rows)
+
+
+def cells(cost: Cost, summary: dict[str, Any]) -> list[object]:
+    stages = (f"{summary['timings'][stage]:.1f} s" for stage in ("sampling", "summarising"))
+    return [f"{cost.seconds:.1f} s", *stages, f"{cost.gigabytes:.2f} GB", summary["n_clusters"]]
 
 
 def beside(baseline: Cost, ours: Cost) -> str:
@@ -138,8 +152,8 @@ def main() -> None:
     parser.add_argument(
         "--patience",
         type=float,
-        default=12,
-        help="stop a baseline that is this many times slower (default: 12)",
+        default=30,
+        help="stop a baseline that is this many times slower (default: %(default)s)",
     )
     arguments = parser.parse_args()
     if unknown := set(arguments.rows) - set(ROWS):
