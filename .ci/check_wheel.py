@@ -23,8 +23,8 @@ def main() -> None:
         wanted = {path.relative_to(ROOT).as_posix() for path in sources if "__pycache__" not in path.parts}
         if missing := {path for path in wanted if not {path, f"netclust/{path}"} & shipped}:
             sys.exit(f"The wheel lacks {sorted(missing)}")
-        if strays := {path for path in shipped if not path.startswith("netclust")}:
-            sys.exit(f"The wheel installs {sorted(strays)} outside the package")
+        if outside := {path for path in shipped if not path.startswith("netclust")}:
+            sys.exit(f"The wheel installs {sorted(outside)} outside the package")
 
         venv.create(folder / "env", with_pip=True)
         scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")

@@ -20,10 +20,12 @@ from sklearn.cluster import HDBSCAN, KMeans
 from sklearn.decomposition import PCA
 from sklearn.metrics import adjusted_rand_score, pairwise_distances, silhouette_score
 from sklearn.mixture import GaussianMixture
-from subgroup_cohorts import large_sites, search
+from subgroup_cohorts import large_sites
 from tables import print_table
 
 import netclust
+from netclust.clusters.features.matrix import Features
+from netclust.parallel import Workers
 
 METHODS = ("netclust", "k-means + silhouette", "HDBSCAN", "Gaussian mixture")
 TOLD_APART = 0.85  # adjusted Rand index
@@ -56,12 +58,13 @@ def with_gaussians(scores: np.ndarray, most: int) -> np.ndarray:
 def compare(matrices: np.ndarray, truth: np.ndarray) -> list[tuple[int, float]]:
     """Each method's number of clusters and adjusted Rand index."""
     cohort, most = netclust.load_connectomes(matrices, n_jobs=1), max(10, len(set(truth)) + 5)
-    sample, _, membership = search(cohort, 0)
+    model = netclust.NetworkMixture(random_state=0, n_jobs=1).fit(cohort)
+    features = Features.of(cohort, model.summary()["features"], Workers(1))
     # All principal scores together keep the features' distances.
-    scores = PCA(svd_solver="full").fit_transform(sample.points.features.take(np.arange(len(cohort))))
+    scores = PCA(svd_solver="full").fit_transform(features.take(np.arange(len(cohort))))
     leading = scores[:, :_LEADING].astype(float)
     found = (
-        membership.labels,
+        model.labels_,
         with_kmeans(scores, most),
         with_hdbscan(leading),
         with_gaussians(leading, most),

@@ -92,3 +92,18 @@ def test_a_newer_format_is_refused(name, read):
         file.attrs["format_version"] = 1000
     with pytest.raises(netclust.InputError, match=r"(?s)format version 1000.*Upgrade netclust"):
         read(name)
+
+
+def test_resuming_from_the_original_files_says_that_the_features_change():
+    cohort = netclust.simulate_cohort(24, 12, shares=[1]).connectomes()
+    model = netclust.NetworkMixture(
+        chains=2, burn_in=10, draws=20, random_state=0, n_jobs=1, features="edges"
+    )
+    netclust.run_analysis(model, cohort, "old", report=False)
+    plan = model.result_.plan
+    del plan["settings"]["features"]  # As in version 1.
+    Path("again", ".netclust-checkpoints").mkdir(parents=True)
+    Path("again", ".netclust-checkpoints", "plan.json").write_text(json.dumps(plan))
+    with pytest.warns(netclust.NetclustWarning, match="clusters may change"):
+        netclust.run_analysis(model.set_params(features="auto"), cohort, "again", resume=True, report=False)
+    assert any("clusters may change" in text for text in model.summary()["warnings"])

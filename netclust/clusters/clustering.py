@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Notice
+from ..records import strict
 from .features.mapping import FeatureMap
 
 VARIABLE_GAP_COLUMNS = ["variable", "gap", "level", "other", "least_gap"]
@@ -164,19 +165,19 @@ class Clustering:
             "features": self.features,
             "features_reason": self.features_reason,
             "clusters_are_components": not self.merged,
-            "chain_agreement": _strict(self.chain_agreement),
+            "chain_agreement": strict(self.chain_agreement),
             "model_fits": self.model_fits,
-            "dispersion": _strict(self.dispersion),
-            "edge_dispersion": _strict(self.edge_dispersion),
-            "gap_threshold": _strict(self.threshold),
+            "dispersion": strict(self.dispersion),
+            "edge_dispersion": strict(self.edge_dispersion),
+            "gap_threshold": strict(self.threshold),
             "null_cohorts": len(self.null_gaps),
-            "gaps": _records(self.gaps.head(_SUMMARISED_GAPS)),
-            "stability": [_strict(value) for value in self.stability],
+            "gaps": strict(self.gaps.head(_SUMMARISED_GAPS).to_dict("records")),
+            "stability": strict(self.stability),
             "stability_method": self.stability_method,
             "smallest_detectable": self.smallest_detectable,
             "planted": self.planted,
             "n_atypical": int(self.atypical.sum()),
-            "associations": _records(self.associations),
+            "associations": strict(self.associations.to_dict("records")),
         }
 
 
@@ -184,12 +185,3 @@ def _basis_in(verdict: str) -> str:
     if verdict.startswith("Merging is off"):
         return "unchecked"
     return "model" if "model fits" in verdict else "gaps"
-
-
-def _strict(value: Any) -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
-    return None if isinstance(value, float) and not np.isfinite(value) else value
-
-
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return [{str(key): _strict(cell) for key, cell in row.items()} for row in table.to_dict("records")]

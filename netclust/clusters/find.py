@@ -82,8 +82,8 @@ def _find(
     groups, threshold = decision.groups, decision.null.threshold
     membership = assign(sample, decision, components)
     labels, clusters = membership.labels, membership.clusters
-    # A few draws of a model that does not fit give no probabilities, even if its partition is the same.
-    merged = not np.array_equal(labels, components.labels) or not (decision.by_model or fits)
+    # Where gaps decided, the draws give no probabilities, even if their partition is the same.
+    merged = not decision.by_model or not np.array_equal(labels, components.labels)
 
     searched = clusters[groups.labels]
     if decision.by_model:

@@ -69,20 +69,22 @@ def fetch_dataset(
         target = folder.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=target.parent) as scratch:
-            downloads, ready = Path(scratch, "downloads"), Path(scratch, "ready")
+            downloads, arranged = Path(scratch, "downloads"), Path(scratch, "arranged")
             logger.info("Downloading %s. Terms: %s.", dataset.title, dataset.terms)
             fetched = _download(dataset, downloads, arguments)
             _verify(dataset, downloads.rglob("*"))
-            ready.mkdir()
-            (_arrange_cohort if _is_cohort(dataset) else _arrange_atlas)(fetched, downloads, ready, dataset)
+            arranged.mkdir()
+            (_arrange_cohort if _is_cohort(dataset) else _arrange_atlas)(
+                fetched, downloads, arranged, dataset
+            )
             credit = (
                 f"{dataset.title}\nSource: {dataset.source}\nCite: {dataset.citation}\n"
                 f"Terms: {dataset.terms}\n"
             )
-            (ready / "README.txt").write_text(credit, encoding="utf-8")
+            (arranged / "README.txt").write_text(credit, encoding="utf-8")
             if target.exists():
                 target.rmdir()
-            ready.rename(target)
+            arranged.rename(target)
     return folder
 
 
@@ -145,21 +147,21 @@ def _verify(dataset: Dataset, files: Iterable[Path]) -> None:
                 )
 
 
-def _arrange_atlas(fetched: Any, _downloads: Path, ready: Path, dataset: Dataset) -> None:
+def _arrange_atlas(fetched: Any, _downloads: Path, arranged: Path, dataset: Dataset) -> None:
     import nibabel
 
     with reading(f"The download of {dataset.name}", "read as an atlas"):
         atlas = read_atlas(fetched["maps"])
-    nibabel.save(nibabel.Nifti1Image(atlas.data, atlas.affine), ready / "atlas.nii.gz")
+    nibabel.save(nibabel.Nifti1Image(atlas.data, atlas.affine), arranged / "atlas.nii.gz")
     names = pd.DataFrame(fetched["lut"])[["index", "name"]]
-    write_table(names[names["index"].astype(int).isin(atlas.values)], ready / "labels.tsv")
+    write_table(names[names["index"].astype(int).isin(atlas.values)], arranged / "labels.tsv")
 
 
-def _arrange_cohort(_fetched: Any, downloads: Path, ready: Path, dataset: Dataset) -> None:
-    (ready / "timeseries").mkdir()
+def _arrange_cohort(_fetched: Any, downloads: Path, arranged: Path, dataset: Dataset) -> None:
+    (arranged / "timeseries").mkdir()
     for path in sorted(downloads.rglob(f"*_{dataset.arguments['derivatives'][0]}.1D")):
-        path.rename(ready / "timeseries" / path.name)
-    next(downloads.rglob("Phenotypic*.csv")).rename(ready / "participants.csv")
+        path.rename(arranged / "timeseries" / path.name)
+    next(downloads.rglob("Phenotypic*.csv")).rename(arranged / "participants.csv")
 
 
 def check_copy(name: str, path: str | os.PathLike[str]) -> Connectomes:

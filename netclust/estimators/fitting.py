@@ -28,7 +28,7 @@ from ..posterior.partition import Components, summarise_partitions
 from ..priors.base import PartitionPrior
 from ..priors.choose import make_prior
 from ..priors.settings import P_TILDE, PRIOR
-from ..results.exports import strict
+from ..records import strict
 from ..results.folder import INPUTS, RunFolder
 from ..results.notices import components_posterior, sampling_notices
 from ..results.result import Result

@@ -125,6 +125,8 @@ class NetworkMixture(NetworkFitter, TransformerMixin, MixtureEstimator):
         Returns
         -------
         (subjects,) array
+            In the order read. If the cohort was chosen by `where` or averaged over repeats, so are these, and
+            there can be fewer than `X` has scans: `predict_table` names them.
         """
         return self.predict_proba(X, participants, **reading).argmax(1)
 
@@ -176,7 +178,9 @@ class NetworkMixture(NetworkFitter, TransformerMixin, MixtureEstimator):
 
     def _predict(self, others: Connectomes) -> tuple[np.ndarray, np.ndarray]:
         result = self.result_
-        probabilities, atypical = predict_clusters(result.clustering, others, Workers(self.n_jobs))
+        # A model outlives the cluster that it was fitted on.
+        client = self.client if getattr(self.client, "status", None) == "running" else None
+        probabilities, atypical = predict_clusters(result.clustering, others, Workers(self.n_jobs, client))
         if not result.clustering.merged:
             most, batches = affordable_draws(result.posterior, others.n_regions), []
             for edges in edge_batches(others):

@@ -11,7 +11,7 @@ from ..clusters.find import ComponentFit, find_clusters
 from ..clusters.limits import FEATURES
 from ..dimensions.explore import Exploration, explore
 from ..dimensions.finding import dimension_notices, finding_for
-from ..errors import InputError, require_choice
+from ..errors import InputError, Notice, require_choice
 from ..families.probit.family import ProbitFamily
 from ..families.probit.parameters import frames_and_eigenvalues
 from ..families.probit.settings import ProbitSettings
@@ -22,6 +22,7 @@ from ..parallel import Workers
 from ..posterior.draws import Posterior
 from ..results.networks import edge_batches, fitted_networks, observed_networks
 from ..results.result import NetworkResult, Result
+from ..sampler.chain import Model
 from ..sampler.interface import Family
 from ..sampler.settings import LENGTHS
 from .defaults import NETWORKS, THIN, Default
@@ -79,6 +80,16 @@ class NetworkFitter(MixtureFitter):
             "full_chains": not self._may_stop,
         }
         return settings, {"subjects": digest(*data.subjects), "graphs": digest(data.packed, data.n_regions)}
+
+    def _plan(self, data: Connectomes, model: Model[Any], earlier: dict[str, Any] | None) -> dict[str, Any]:
+        plan = super()._plan(data, model, earlier)
+        if earlier and "features" not in earlier["settings"] and plan["settings"]["features"] == "tangent":
+            Notice(
+                "This run has format version 1, which measured gaps on binary edges. They are now measured "
+                "on tangent coordinates, so its clusters may change.",
+                "For the earlier method, start a run with --features edges.",
+            ).warn()
+        return plan
 
     @property
     def _may_stop(self) -> bool:

@@ -73,12 +73,11 @@ def _is_overdispersed(cohort: Connectomes, snapshot: Snapshot) -> bool:
 
 def _from_kmeans(model: Model, workers: Workers, reason: str) -> Posterior:
     """The warm-up search would tile the cohort with small components. k-means does that far sooner."""
-    if model.kmeans is None:
-        centres = min(model.capacity, max(1, model.family.n_subjects // SMALLEST_CLUSTER))
-        start = KMeansStart.of(model.family, centres, model.settings.seed)
-        compile_ahead(overloads(model.prior, model.family), workers.cores)
-        mu = _likeliest_mu(model.family, start, np.random.default_rng([model.settings.seed, 3]))
-        model = replace(model, kmeans=replace(start, shared=np.array([mu])))
+    centres = min(model.capacity, max(1, model.family.n_subjects // SMALLEST_CLUSTER))
+    start = model.kmeans or KMeansStart.of(model.family, centres, model.settings.seed)
+    compile_ahead(overloads(model.prior, model.family), workers.cores)
+    mu = _likeliest_mu(model.family, start, np.random.default_rng([model.settings.seed, 3]))
+    model = replace(model, kmeans=replace(start, shared=np.array([mu])))
     return _few_draws(model, MemoryStore(), workers, _SHORT_BURN_IN, reason)
 
 

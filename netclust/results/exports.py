@@ -1,7 +1,6 @@
 """A result as the tables and graphs that other programs read."""
 
 import json
-import math
 import re
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..files import atomic, write_table
+from ..records import strict
 from .network_files import Attributes, write_graphml, write_matrix
 from .notices import components_posterior, sampling_note
 from .result import EDGE_THRESHOLD, NetworkResult, Result
@@ -100,16 +100,6 @@ def summary(result: Result) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
     }
     return strict(entries)
-
-
-def strict(value: Any) -> Any:
-    """`value` in JSON's own types, with null for what is not finite."""
-    if isinstance(value, dict):
-        return {key: strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [strict(item) for item in value]
-    value = value.item() if isinstance(value, np.generic) else value
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _write_dimensions(result: NetworkResult, folder: Path) -> None:

@@ -16,9 +16,10 @@ import filelock
 from ..errors import InputError
 from ..files import PARTIAL_PREFIX, atomic, writing
 from ..posterior.collect import restock
+from ..records import strict
 from ..sampler.settings import LENGTHS, STARTS
 from ..sampler.store import DiskStore
-from .exports import EXPORTED, strict, write_exports
+from .exports import EXPORTED, write_exports
 from .result import NetworkResult, Result, TableResult
 from .storage import read_result
 

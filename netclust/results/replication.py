@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Notice
-from .exports import strict
+from ..records import strict
 
 FORMAT_VERSION = 1
 LEVEL = 0.05

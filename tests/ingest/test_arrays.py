@@ -232,17 +232,17 @@ def test_regions_without_signal(rng, form):
     series = np.array(scans(rng, 5))
     data = correlations(series) if "matrix" in form else series.copy()
 
-    def silence(subject, regions):
+    def flatten(subject, regions):
         data[subject, :, regions] = {"zero": 0, "constant": 0.1, "nan": np.nan}[form.split()[0]]
         if "matrix" in form:
             data[subject, regions] = data[subject, :, regions]
 
-    silence(1, [2, 7])
+    flatten(1, [2, 7])
     cohort = load(data)
     assert cohort.preprocessing.dropped_regions == ("3", "8")
     assert list(cohort.quality["regions_without_signal"]) == ["", "3, 8", "", "", ""]
     assert_graphs(cohort, graphs_of(np.delete(series, [2, 7], axis=2)))
-    silence(3, [0])
+    flatten(3, [0])
     with pytest.raises(InputError, match=r'2 \(2\) and 4 \(1\)\.\nUse missing="drop-subjects"'):
         load(data)
     assert load(data, missing="drop-regions").n_regions == 9

@@ -33,14 +33,18 @@ def verdict_for(clustering: Clustering, sample: Sample) -> str:
     return " ".join(filter(None, [found, confounds, repeats, _doubt(clustering)]))
 
 
+def _units(sample: Sample) -> str:
+    persons = sample.points.features.cohort.persons
+    return "scans" if persons and len(set(persons)) < len(persons) else "subjects"
+
+
 def _several(clustering: Clustering, sample: Sample) -> str:
     number, sizes, within = (
         clustering.n_clusters,
         np.bincount(clustering.labels),
         clustering.feature_map.within,
     )
-    persons = sample.points.features.cohort.persons
-    units = "scans" if persons and len(set(persons)) < len(persons) else "subjects"
+    units = _units(sample)
     size = f"{sizes[-1]:,} {'and' if number == 2 else 'to'} {sizes[0]:,} {units}"
     if sizes[0] == sizes[-1]:
         size = f"{sizes[0]:,} {units} each"
@@ -106,9 +110,7 @@ def _one_cluster(clustering: Clustering, sample: Sample) -> str:
             f"With {count(len(sample.rows), f'{kind} scan')} nothing can be said about subgroups: telling "
             f"two apart takes at least {SMALLEST_CLUSTER} subjects in each."
         )
-    size, group, units = clustering.smallest_detectable, "subgroup", "subjects"
-    if within:
-        group, units = "state", "scans"
+    size, group, units = clustering.smallest_detectable, "state" if within else "subgroup", _units(sample)
     if size is None:
         reason = (
             f"a planted {group} with {clustering.planted} was missed even when it held half of the {units}"
