@@ -9,7 +9,7 @@ from ..errors import Notice
 from ..ingest.cohort.adjust import CATEGORICAL
 from ..ingest.connectomes import Connectomes
 from ..wording import count, some
-from .records import Correlates, Dimensions
+from .records import CONNECTOME, Correlates, Dimensions
 
 FOLLOWS = 0.09
 """The share of a dimension's variance that a variable must explain to be followed: a correlation of 0.3."""
@@ -26,27 +26,36 @@ def finding_for(dimensions: Dimensions, correlates: Correlates, labels: np.ndarr
     sound, named = np.flatnonzero(dimensions.reproducible), set()
     if len(sound):
         who = "A person's scans" if dimensions.within else "Subjects"
-        remarks = []
+        remarks = list[str]()
         for index in sound:
+            if len(remarks) == _MOST_NAMED:
+                break
             name = f"the {_ORDINALS[index]}" if len(sound) > 1 else "it"
             if tests := _followed(correlates, dimensions.names[index]):
                 confound = next((test for test in tests if test["measures"]), None)
                 # A confound is named even when something else goes more closely with the dimension.
                 shown = [tests[0]] if confound is None or confound is tests[0] else [tests[0], confound]
-                remarks.append(f"{name} follows {some(map(_name, shown))}")
-                named |= set(map(_name, shown))
+                remarks.append(f"{name} follows {some(map(topic, shown))}")
+                named |= set(map(topic, shown))
             elif means_within(dimensions.scores[:, index], labels)[labels].var() > _MOSTLY:
                 remarks.append(f"{name} mostly parts the clusters")
-        remark = f"; {some(remarks[:_MOST_NAMED])}" if remarks else ""
+        remark = f"; {some(remarks)}" if remarks else ""
         text = f"{who} differ along {count(len(sound), 'reproducible dimension')}{remark}."
     elif np.isnan(dimensions.reproducibility).all():
         text = "The cohort is too small to tell whether its dimensions are reproducible."
     else:
         text = "No dimension is reproducible between halves of the cohort."
-    found = correlates.found.sort_values("p_value", kind="stable").to_dict("records")
-    if others := [name for name in dict.fromkeys(map(_name, found)) if name not in named]:
+    topics = dict.fromkeys(map(topic, strongest_first(correlates)))
+    if others := [name for name in topics if name not in named]:
         text += f" The networks {'also ' if named else ''}vary with {some(others, _MOST_NAMED + 1)}."
     return text
+
+
+def strongest_first(correlates: Correlates) -> list[dict[Any, Any]]:
+    """For each variable with any significant test, its test against the whole connectome, by effect."""
+    table = correlates.table
+    whole = table[(table.target == CONNECTOME) & table.variable.isin(correlates.found.variable)]
+    return whole.sort_values("effect", ascending=False, kind="stable").to_dict("records")
 
 
 def dimension_notices(
@@ -93,5 +102,6 @@ def _followed(correlates: Correlates, target: str) -> list[dict[Any, Any]]:
     return close.sort_values("explained", ascending=False, kind="stable").to_dict("records")
 
 
-def _name(test: dict[Any, Any]) -> str:
+def topic(test: dict[Any, Any]) -> str:
+    """What a variable stands for. Several columns may all measure head motion."""
     return str(test["measures"] or test["variable"])

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..clusters.limits import GAP_FLOOR
-from ..dimensions.finding import FOLLOWS
-from ..dimensions.records import CONNECTOME, LEVEL
+from ..dimensions.finding import FOLLOWS, strongest_first, topic
+from ..dimensions.records import LEVEL
 from ..plotting.plot_data import PlotData
 from ..plotting.style import level_name, percent, rounded
 from ..wording import count, some
@@ -150,8 +150,7 @@ def _variables(data: PlotData) -> Finding:
         if data.cohort.participants is None:
             details.append("To test age, diagnosis and the like, give a table with --participants.")
         return Finding(question, "Nothing found" if tested else "Nothing tested", details, "correlates")
-    whole = table[(table["target"] == CONNECTOME) & table["variable"].isin(found["variable"])]
-    ranked = whole.sort_values("effect", ascending=False).to_dict("records")
+    ranked = strongest_first(data.fit.correlates)
     topics = [topic(test) for test in one_for_each_topic(ranked)]
     details = [
         f"{'Strongest first:' if len(topics) > 1 else 'They vary with'} {some(topics, 2 * MOST_NAMED)}."
@@ -180,11 +179,6 @@ def closeness(test: dict[str, Any]) -> str:
     """Cohen's words for a row of `followed`: a correlation is large from 0.5, and medium from 0.3."""
     size = np.sqrt(max(test["explained"], 0))
     return "closely" if size >= 0.5 else "moderately" if size >= 0.3 else "weakly"
-
-
-def topic(test: dict[str, Any]) -> str:
-    """What a variable stands for. Several columns may all measure head motion."""
-    return str(test["measures"] or test["variable"])
 
 
 def one_for_each_topic(tests: list[dict[Any, Any]]) -> list[dict[Any, Any]]:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from clusters.scans import names, people, read, scanned
@@ -124,6 +126,14 @@ def test_the_finding_names_what_a_dimension_follows_and_a_confound_is_warned_of(
     assert finding == f"Subjects differ along 1 reproducible dimension; it follows {confound or name}."
     warnings = [notice.message.split(",")[0] for notice in dimension_notices(dimensions, correlates, cohort)]
     assert warnings == ([f"Dimension 1 follows {confound} ({name}"] if confound else [])
+
+
+def test_variables_that_no_remark_names_are_listed_with_the_strongest_first():
+    scores = explored(read(MATRICES))[0].scores
+    dimensions, correlates = explored(read(MATRICES, {f"v{k}": scores[:, k] for k in (4, 3, 2, 1, 0)}))
+    dimensions = replace(dimensions, reproducible=np.ones(5, bool))
+    finding = finding_for(dimensions, correlates, np.zeros(N, int))
+    assert finding.endswith("the third follows v2. The networks also vary with v3 and v4.")
 
 
 def test_a_dimension_that_is_not_reproducible_is_not_interpreted():
