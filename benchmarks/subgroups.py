@@ -48,22 +48,28 @@ def one_group(abide: Abide, seed: int) -> tuple[str, Cohort]:
     return f"{'One site' if site else 'Sites adjusted'}, gradient: {law}", with_gradient(cohort, law, rng)
 
 
-def count_alarms(cohorts: Iterator[tuple[str, Cohort]]) -> None:
+def count_alarms(cohorts: Iterator[tuple[str, Cohort]], features: str = "auto") -> None:
     results = []
     for seed, (kind, cohort) in enumerate(cohorts):
         read = cohort.read()
-        results.append((kind, len(read), len(search(read, seed)[1].groups) > 1))
-    table = pd.DataFrame(results, columns=["kind", "scans", "alarm"])
+        decision = search(read, seed, features)[1]
+        results.append((kind, len(read), len(decision.groups) > 1, decision.is_close_call))
+    table = pd.DataFrame(results, columns=["kind", "scans", "alarm", "close"])
     rows = (
-        [kind, f"{part.scans.min()}–{part.scans.max()}", len(part), part.alarm.sum()]
+        [kind, f"{part.scans.min()}–{part.scans.max()}", len(part), part.alarm.sum(), part.close.sum()]
         for kind, part in [*table.groupby("kind"), ("All", table)]
     )
-    print_table(["Cohorts", "Scans", "Number", "More than one cluster"], rows)
+    print_table(["Cohorts", "Scans", "Number", "More than one cluster", "Close calls"], rows)
 
 
 def false_alarms(abide: Abide, first: int) -> None:
     """200 cohorts of one group."""
     count_alarms(one_group(abide, seed) for seed in range(first, first + 200))
+
+
+def edge_alarms(abide: Abide, first: int) -> None:
+    """The same cohorts, on binary edges."""
+    count_alarms((one_group(abide, seed) for seed in range(first, first + 200)), "edges")
 
 
 def designs(abide: Abide, first: int) -> None:
@@ -176,7 +182,7 @@ def calibration(abide: Abide, first: int) -> None:
 
 STUDIES = {
     study.__name__.replace("_", "-"): study
-    for study in (false_alarms, designs, checks, detection, calibration)
+    for study in (false_alarms, edge_alarms, designs, checks, detection, calibration)
 }
 
 if __name__ == "__main__":

@@ -111,6 +111,8 @@ class Clustering:
         Shared by the scans of a person and by the members of a family, whether named or found.
     planted : str
         With one cluster, what set apart the subgroups that were planted for `smallest_detectable`.
+    close_call : bool
+        With one cluster, whether the rejected split only just fell short.
     variable_gaps : DataFrame
         `variable`, `gap`, `level`, `other`, `least_gap`: for each participants column with few levels, the
         widest held-out gap between two of them, those two, and the narrowest gap.
@@ -147,6 +149,7 @@ class Clustering:
     feature_map: FeatureMap = field(default_factory=FeatureMap)
     reach: Reach | None = None
     variable_gaps: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=VARIABLE_GAP_COLUMNS))
+    close_call: bool = False
 
     def __post_init__(self) -> None:
         if not self.basis:  # Format version 1 holds it only in the verdict's words.
@@ -176,6 +179,7 @@ class Clustering:
             "stability_method": self.stability_method,
             "smallest_detectable": self.smallest_detectable,
             "planted": self.planted,
+            "close_call": self.close_call,
             "n_atypical": int(self.atypical.sum()),
             "associations": strict(self.associations.to_dict("records")),
         }

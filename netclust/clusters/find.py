@@ -129,6 +129,7 @@ def _find(
         chain_agreement=agreement,
         smallest_detectable=smallest,
         planted=planted,
+        close_call=decision.is_close_call,
         verdict="",
         embedding=membership.embedding,
         scores=score_table(decision, clusters, rows),

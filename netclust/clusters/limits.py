@@ -15,6 +15,9 @@ CLEAR_GAP = 5.0
 NULL_LEVEL = 0.01
 """The share of one-group null cohorts whose best gap may reach the threshold."""
 
+CLOSE_LEVEL = 0.05
+"""A rejected split is a close call if its gap and its border pass every test at this level."""
+
 SMALLEST_CLUSTER = 3
 """Fewer subjects have no spread to measure a gap by."""
 

@@ -216,6 +216,8 @@ class Scores(Chart):
         if np.isfinite(chance):  # Otherwise the model decided, and the gap had no threshold to pass.
             reason = found["objection"].iloc[0]
             passes = reason in ("", "small gap")
+            if clustering.close_call and reason == "no valley":
+                reason = "a doubtful valley"
             parts += [f"{clustering.threshold:.2f} needed", p_value(chance) if passes else f"but {reason}"]
         return "; ".join(parts)
 

@@ -34,7 +34,7 @@ def headline(data: PlotData) -> str:
         return f"{data.n_clusters} clusters in {who}" + (
             f", which follow {some(suspects)}" if suspects else ""
         )
-    text = f"No separate {data.group}s found in {who}"
+    text = f"No separate {data.group}s found in {who}{', but it is a close call' * clustering.close_call}"
     if not (sound := data.reproducible):
         return text
     text += f"; they differ along {count(len(sound), 'reproducible dimension')}"
@@ -78,7 +78,9 @@ def _subgroups(data: PlotData) -> Finding:
     if clustering.basis == "unchecked":
         return Finding(question, "Not tested", ["The test was switched off for this run."], "clusters")
     if data.n_clusters == 1:
-        if clustering.smallest_detectable is None:
+        if clustering.close_call:
+            detail = f"One split of the {data.unit}s only just fell short. A larger cohort would decide."
+        elif clustering.smallest_detectable is None:
             detail = "That says little: nothing shows that this cohort would have revealed one."
         else:
             detail = (
@@ -88,7 +90,9 @@ def _subgroups(data: PlotData) -> Finding:
         details = [detail]
         if clustering.features == "edges":
             details.append("Only binary edges were searched, which show less than full correlations do.")
-        return Finding(question, "None found", details, "clusters")
+        return Finding(
+            question, "Too close to call" if clustering.close_call else "None found", details, "clusters"
+        )
     sizes = [f"{size:,}" for size in data.sizes]
     listed = some(sizes) if data.n_clusters <= 6 else f"from {sizes[-1]} to {sizes[0]}"
     details = [f"They hold {listed} {data.unit}s."]

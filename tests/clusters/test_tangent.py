@@ -130,6 +130,16 @@ def test_one_group_states_what_was_planted_in_its_correlations():
     assert found.n_clusters == 1 and 5 < found.smallest_detectable <= 40
     assert f"with {found.planted} were found from {found.smallest_detectable} subjects" in found.verdict
     assert "correlations higher by 0." in found.planted
+    assert not found.close_call and "close call" not in found.verdict
+
+
+def test_groups_just_too_faint_are_a_close_call_and_no_plain_no():
+    matrices, labels = two_groups(120, 0.8)
+    found = clustered(read(matrices))
+    assert found.n_clusters == 1 and found.close_call and found.summary()["close_call"] is True
+    assert "a close call" in found.verdict and "varies continuously" not in found.verdict
+    assert "close call" in messages(found)
+    assert adjusted_rand(found.scores.side.to_numpy(), labels[found.scores.subject]) > 0.7
 
 
 def test_planting_raises_the_correlations_as_much_as_it_says(faint, monkeypatch):

@@ -60,6 +60,13 @@ def test_no_subgroups_on_binary_edges_comes_with_its_limit(features):
     assert found.answer == "None found" and ("binary edges" in found.details[-1]) == (features == "edges")
 
 
+def test_a_close_call_gets_no_plain_no():
+    close = decided(network_result(1), "gaps", close_call=True)
+    assert subgroups(close).answer == "Too close to call"
+    assert "close call" in findings.headline(PlotData(close))
+    assert "The best split fell short" in words_for(close)
+
+
 def test_only_reproducible_dimensions_are_interpreted(result):
     def words(reproducible):
         return words_for(replace(result, dimensions=replace(result.dimensions, reproducible=reproducible)))

@@ -53,6 +53,12 @@ def _doubts(clustering: Clustering, cohort: Connectomes) -> Iterator[Notice]:
         )
     if basis == "gaps" and clustering.n_clusters > 1:
         yield from _thin_evidence(clustering, cohort)
+    if clustering.close_call:
+        yield Notice(
+            "One cluster is a close call: the best split only just fell short.",
+            "Report neither subgroups nor their absence; more subjects would decide. The figure of held-out "
+            "scores shows the split, and the figure's table says who is on each side.",
+        )
     unstable = np.flatnonzero(clustering.stability < STABLE)
     if len(unstable):
         which = some(f"cluster {k + 1} ({clustering.stability[k]:.2f})" for k in unstable)

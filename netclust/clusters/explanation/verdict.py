@@ -117,10 +117,14 @@ def _one_cluster(clustering: Clustering, sample: Sample) -> str:
         )
         if len(sample.rows) // 2 <= LARGEST_FAMILY:
             reason = f"among {len(sample.rows)} unrelated scans only a very large difference would show"
-        return f"No separate {group}s were found, but that says little here: {reason}."
+        close = f" It is also {_close_call(clustering, units)}." if clustering.close_call else ""
+        return f"No separate {group}s were found, but that says little here: {reason}.{close}"
     if clustering.basis == "model":
         fit = f"(dispersion {clustering.dispersion:.2f})"
         first = f"The cohort shows no subgroups: one network model fits it {fit}."
+    elif clustering.close_call:
+        who = "Within people, the scans show" if within else "The cohort shows"
+        first = f"{who} no separate {group}s, but that is {_close_call(clustering, units)}."
     elif within:
         first = f"Within people, the scans show no separate states{_best_split(clustering)}."
     else:
@@ -130,6 +134,16 @@ def _one_cluster(clustering: Clustering, sample: Sample) -> str:
         f"{first} Planted {group}s with {clustering.planted} were found from {size:,} {units} "
         f"({100 * size / len(cohort):.2g}%) up; a {missed} one could have been missed."
     )
+
+
+def _close_call(clustering: Clustering, units: str) -> str:
+    gap, reason = clustering.gaps.loc[0, ["gap", "objection"]]
+    share = min(clustering.scores.side.mean(), 1 - clustering.scores.side.mean())
+    lacking = {
+        "small gap": f"where {clustering.threshold:.2f} is needed",
+        "no valley": "with a valley that could just be chance",
+    }.get(reason, "which the search did not keep")
+    return f"a close call: {100 * share:.2g}% of the {units} lie beyond a gap of {gap:.2f}, {lacking}"
 
 
 def _best_split(clustering: Clustering) -> str:

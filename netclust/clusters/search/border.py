@@ -29,9 +29,13 @@ _WIDE_GAP = 8.0
 _MANY_EDGES = 20.0  # a squared distance between two means: an edge adds at most 1
 
 
-def objection(groups: Discriminant, a: int, b: int) -> str:
-    """Why groups a and b are not separate, whatever their gap; empty if they are."""
-    level = _VALLEY_LEVEL if groups.gaps[a, b] >= CLEAR_GAP else _NARROW_VALLEY_LEVEL[groups.space.kind]
+def objection(groups: Discriminant, a: int, b: int, level: float | None = None) -> str:
+    """Why groups a and b are not separate, whatever their gap; empty if they are.
+
+    A valley must be significant at `level`, which by default is stricter for a narrow gap.
+    """
+    if level is None:
+        level = _VALLEY_LEVEL if groups.gaps[a, b] >= CLEAR_GAP else _NARROW_VALLEY_LEVEL[groups.space.kind]
     if not has_valley(*groups.pair_scores(a, b), level):
         return "no valley"
     on_edges = groups.space.graphs is not None

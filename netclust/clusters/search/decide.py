@@ -8,8 +8,8 @@ import numpy as np
 from ...parallel import Workers
 from ...posterior.partition import largest_first
 from ..features.space import FeatureSpace
-from ..limits import CLEAR_GAP, GAP_FLOOR
-from .border import lie_on_a_line
+from ..limits import CLEAR_GAP, CLOSE_LEVEL, GAP_FLOOR
+from .border import lie_on_a_line, objection
 from .discriminant import Discriminant
 from .null import Null, draw_null
 from .partitions import Search, first_patches, without_small_groups
@@ -45,6 +45,13 @@ class Decision:
     @property
     def parts(self) -> int:
         return len(np.unique(self.start))
+
+    @property
+    def is_close_call(self) -> bool:
+        """Whether the rejected split is beyond chance and has a border, by an ordinary test's standard."""
+        if self.rejected is None or not self.null.p_value(self.rejected.gaps[0, 1]) <= CLOSE_LEVEL:
+            return False
+        return not objection(self.rejected, 0, 1, CLOSE_LEVEL)
 
 
 def decide(

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...clusters.features.tangent import SHRINKAGE
 from ...clusters.limits import (
+    CLOSE_LEVEL,
     DISPERSION_LIMIT,
     GAP_FLOOR,
     LARGEST_FAMILY,
@@ -67,6 +68,8 @@ def _by_gaps(data: PlotData) -> Iterator[str]:
         )
     yield from _searched(data)
     yield f"This left {count(data.n_clusters, 'cluster')}."
+    if clustering.close_call:
+        yield f"The best split fell short, although its gap and its valley each had p ≤ {CLOSE_LEVEL}."
 
 
 def _features(data: PlotData) -> Iterator[str]:
