@@ -51,6 +51,15 @@ def test_strangers_and_larger_groups_are_not_taken_for_families():
     assert not as_sample(read(visits(10, 7)[0]), "tangent").alike
 
 
+def test_a_few_alike_children_do_not_make_a_cohort_of_families(real_data):
+    with np.load(real_data / "cohorts" / "children.npz") as stored:
+        weights = stored["weights"]
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        cohort = read(weights[rng.permutation(len(weights))[:90]], triangle="upper")
+        assert len(as_sample(cohort, "tangent").rows) >= 80
+
+
 def test_relatives_may_fall_in_different_clusters():
     matrices, family, labels = families(40, 3, strength=2.2)
     found = clustered(read(matrices, {"family": names("f", family)}, related="family"))

@@ -16,7 +16,7 @@ _MAD_TO_SD = 1.4826
 _LEAST_LINK, _FAINT_LINK = 4.5, 1.5  # robust standard deviations of the partial correlations
 _ISOLATION, _FAINT_ISOLATION = 2.0, 1.3
 _CHANCE_SETS = 0.05  # expected of each size in a cohort of strangers
-_MANY_RELATED = 0.1  # of the cohort
+_MANY_RELATED = 0.25  # of the cohort; in real cohorts of strangers, sure sets hold up to a fifth
 _MARGIN = 1.5
 
 
@@ -76,8 +76,8 @@ def alike_sets(precision: np.ndarray, largest: int) -> list[np.ndarray]:
 
     A link is the partial correlation of two subjects. A set must also be much closer within than any
     outsider is to it, which a part of a larger group is not. Where many sets are sure, the cohort is made
-    of families, and likely sets count too: missing one costs a false cluster, and a wrong one only a few
-    subjects. Where few are, more is asked, since real links have heavier tails than Gaussian ones.
+    of families, and likely sets count too, since missing one costs a false cluster. Where few are, more is
+    asked: real links have heavier tails than Gaussian ones, and half of all strangers can be in likely sets.
     """
     subjects, candidates = len(precision), _candidates(precision, largest)
     sure = _outermost([each for each in candidates if each.is_sure(subjects)])

@@ -48,10 +48,14 @@ class Decision:
 
     @property
     def is_close_call(self) -> bool:
-        """Whether the rejected split is beyond chance and has a border, by an ordinary test's standard."""
-        if self.rejected is None or not self.null.p_value(self.rejected.gaps[0, 1]) <= CLOSE_LEVEL:
+        """Whether the rejected split is beyond chance and has a border, by an ordinary test's standard.
+
+        Never on edges, where binarising a gradient often leaves such a border.
+        """
+        if self.rejected is None or self.rejected.space.kind == "edges":
             return False
-        return not objection(self.rejected, 0, 1, CLOSE_LEVEL)
+        is_beyond_chance = self.null.p_value(self.rejected.gaps[0, 1]) <= CLOSE_LEVEL
+        return bool(is_beyond_chance) and not objection(self.rejected, 0, 1, CLOSE_LEVEL)
 
 
 def decide(
