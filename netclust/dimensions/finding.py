@@ -45,7 +45,7 @@ def finding_for(dimensions: Dimensions, correlates: Correlates, labels: np.ndarr
         text = "The cohort is too small to tell whether its dimensions are reproducible."
     else:
         text = "No dimension is reproducible between halves of the cohort."
-    topics = dict.fromkeys(map(topic, strongest_first(correlates)))
+    topics = map(topic, one_for_each_topic(strongest_first(correlates)))
     if others := [name for name in topics if name not in named]:
         text += f" The networks {'also ' if named else ''}vary with {some(others, _MOST_NAMED + 1)}."
     return text
@@ -97,11 +97,23 @@ def _advice(test: dict[Any, Any], cohort: Connectomes) -> str:
 
 
 def _followed(correlates: Correlates, target: str) -> list[dict[Any, Any]]:
+    return [test for test in found_against(correlates, target) if test["explained"] >= FOLLOWS]
+
+
+def found_against(correlates: Correlates, target: str) -> list[dict[Any, Any]]:
+    """The significant tests against one dimension, strongest first."""
     found = correlates.found
-    close = found[(found.target == target) & (found.explained >= FOLLOWS)]
-    return close.sort_values("explained", ascending=False, kind="stable").to_dict("records")
+    own = found[found.target == target]
+    return own.sort_values("explained", ascending=False, kind="stable").to_dict("records")
 
 
 def topic(test: dict[Any, Any]) -> str:
     """What a variable stands for. Several columns may all measure head motion."""
     return str(test["measures"] or test["variable"])
+
+
+def one_for_each_topic(tests: list[dict[Any, Any]]) -> list[dict[Any, Any]]:
+    firsts: dict[str, dict[Any, Any]] = {}
+    for test in tests:
+        firsts.setdefault(topic(test), test)
+    return list(firsts.values())

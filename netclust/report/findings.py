@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..clusters.limits import GAP_FLOOR
-from ..dimensions.finding import FOLLOWS, strongest_first, topic
+from ..dimensions.finding import FOLLOWS, found_against, one_for_each_topic, strongest_first, topic
 from ..dimensions.records import LEVEL
 from ..plotting.plot_data import PlotData
 from ..plotting.style import level_name, percent, rounded
@@ -34,7 +34,9 @@ def headline(data: PlotData) -> str:
         return f"{data.n_clusters} clusters in {who}" + (
             f", which follow {some(suspects)}" if suspects else ""
         )
-    text = f"No separate {data.group}s found in {who}{', but it is a close call' * clustering.close_call}"
+    text = f"No separate {data.group}s found in {who}"
+    if clustering.close_call:
+        text += ", but it is a close call"
     if not (sound := data.reproducible):
         return text
     text += f"; they differ along {count(len(sound), 'reproducible dimension')}"
@@ -77,10 +79,11 @@ def _subgroups(data: PlotData) -> Finding:
     clustering, question = data.fit.clustering, f"Are there separate {data.group}s?"
     if clustering.basis == "unchecked":
         return Finding(question, "Not tested", ["The test was switched off for this run."], "clusters")
+    if clustering.close_call:
+        detail = f"One split of the {data.unit}s only just fell short. A larger cohort would decide."
+        return Finding(question, "Too close to call", [detail], "clusters")
     if data.n_clusters == 1:
-        if clustering.close_call:
-            detail = f"One split of the {data.unit}s only just fell short. A larger cohort would decide."
-        elif clustering.smallest_detectable is None:
+        if clustering.smallest_detectable is None:
             detail = "That says little: nothing shows that this cohort would have revealed one."
         else:
             detail = (
@@ -90,9 +93,7 @@ def _subgroups(data: PlotData) -> Finding:
         details = [detail]
         if clustering.features == "edges":
             details.append("Only binary edges were searched, which show less than full correlations do.")
-        return Finding(
-            question, "Too close to call" if clustering.close_call else "None found", details, "clusters"
-        )
+        return Finding(question, "None found", details, "clusters")
     sizes = [f"{size:,}" for size in data.sizes]
     listed = some(sizes) if data.n_clusters <= 6 else f"from {sizes[-1]} to {sizes[0]}"
     details = [f"They hold {listed} {data.unit}s."]
@@ -174,19 +175,10 @@ def followed(data: PlotData, index: int) -> list[dict[Any, Any]]:
     """The significant tests against the dimension at `index`, strongest first."""
     if data.fit.correlates is None or data.dimensions is None:
         return []
-    found = data.fit.correlates.found
-    own = found[found["target"] == data.dimensions.names[index]]
-    return own.sort_values("explained", ascending=False).to_dict("records")
+    return found_against(data.fit.correlates, data.dimensions.names[index])
 
 
 def closeness(test: dict[str, Any]) -> str:
     """Cohen's words for a row of `followed`: a correlation is large from 0.5, and medium from 0.3."""
     size = np.sqrt(max(test["explained"], 0))
     return "closely" if size >= 0.5 else "moderately" if size >= 0.3 else "weakly"
-
-
-def one_for_each_topic(tests: list[dict[Any, Any]]) -> list[dict[Any, Any]]:
-    firsts: dict[str, dict[Any, Any]] = {}
-    for test in tests:
-        firsts.setdefault(topic(test), test)
-    return list(firsts.values())

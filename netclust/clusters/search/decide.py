@@ -55,7 +55,7 @@ class Decision:
         if self.rejected is None or self.rejected.space.kind == "edges":
             return False
         is_beyond_chance = self.null.p_value(self.rejected.gaps[0, 1]) <= CLOSE_LEVEL
-        return bool(is_beyond_chance) and not objection(self.rejected, 0, 1, CLOSE_LEVEL)
+        return is_beyond_chance and not objection(self.rejected, 0, 1, CLOSE_LEVEL)
 
 
 def decide(
